@@ -1,0 +1,44 @@
+"""The one error for input that cannot be used."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong, and where: a file and line, a setting, or a form field."""
+
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class InputError(Exception):
+    """Input was refused. The message is written for the person who gave it."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__("\n".join(map(str, self.problems)))
+
+    def within(self, place: str) -> "InputError":
+        """The same problems, placed inside a file or another larger whole."""
+        return InputError(
+            Problem(f"{place}, {p.place}" if p.place else place, p.cause) for p in self.problems
+        )
+
+
+def refusal(cause: str, *, place: str = "") -> InputError:
+    """An error with a single problem."""
+    return InputError([Problem(place, cause)])
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Whatever is refused inside the block is refused at this place."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None

@@ -1,0 +1,39 @@
+"""Hollnagel's dependencies between CPCs (Sun et al. 2020, Table 4)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.methods.arrays import Floats
+
+
+class Rule(NamedTuple):
+    """CPCs are counted from 0."""
+
+    sources: tuple[int, ...]
+    needed: int
+
+
+RULES = {
+    1: Rule((0, 2, 5, 6, 7), 4),
+    4: Rule((1, 2, 3), 2),
+    5: Rule((1, 2, 3, 4, 6), 4),
+    8: Rule((0, 7), 2),
+}
+
+
+def adjust(ratings: Floats, signs: Floats) -> Floats:
+    """Move each neutral CPC whose sources agree to the mildest of the agreeing sources.
+
+    `signs` says which ratings are negative, neutral or positive: their own signs, or their effects.
+    One pass: every rule reads the unadjusted ratings.
+    """
+    adjusted = ratings.copy()
+    for cpc, rule in RULES.items():
+        sources = list(rule.sources)
+        for sign in (1.0, -1.0):
+            agree = signs[..., sources] == sign
+            fires = (signs[..., cpc] == 0) & (agree.sum(axis=-1) >= rule.needed)
+            mildest = np.where(agree, np.abs(ratings[..., sources]), np.inf).min(axis=-1)
+            adjusted[..., cpc] = np.where(fires, sign * mildest, adjusted[..., cpc])
+    return adjusted

@@ -1,0 +1,30 @@
+"""Terms, effects and means of ratings."""
+
+import numpy as np
+
+from app.methods.arrays import Floats, floats, weighted_mean
+
+TOP = 3.0
+# Ratings that differ by less are the same rating: the difference is rounding noise from a mean.
+NOISE = 1e-12
+
+
+def term(ratings: Floats) -> Floats:
+    """The term of a 2-tuple, floor(x + ½): a half belongs to the term above it."""
+    return floats(np.floor(ratings + 0.5 + NOISE))
+
+
+def effect(ratings: Floats) -> Floats:
+    """The sign of the term: −1 reduced, 0 not significant, 1 improved."""
+    return floats(np.sign(term(ratings)))
+
+
+def group_mean(ratings: Floats, expert_weights: Floats) -> Floats:
+    """The panel's weighted mean rating, shape (tasks, 9)."""
+    return weighted_mean(ratings, expert_weights[:, None], axis=-2)
+
+
+def disagreement(ratings: Floats, expert_weights: Floats) -> Floats:
+    """The weighted standard deviation of the ratings between experts, shape (tasks, 9). In no paper."""
+    apart = ratings - group_mean(ratings, expert_weights)[..., None, :]
+    return floats(np.sqrt(group_mean(apart**2, expert_weights)))

@@ -1,0 +1,1 @@
+"""The classical model on one questionnaire."""

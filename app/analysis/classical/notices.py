@@ -1,0 +1,111 @@
+"""What an analyst should know before quoting a pooled distribution."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.analysis.classical.answers import Answers, bounds
+from app.analysis.classical.result import ClassicalResult
+from app.analysis.result import Notice, note, warning
+from app.display import count, listing, number, ordinal, percent
+from app.methods.classical.assessments import TIE
+
+ENOUGH_SEEDS = 8
+POOR_CALIBRATION = 0.05
+DOMINANT_SHARE = 0.9
+
+
+def classical_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
+    yield from _question_notices(result, answers)
+    yield from _pool_notices(result)
+    yield from _seed_notices(result, answers)
+    yield from _answer_notices(result, answers)
+
+
+def _question_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
+    if empty := [name for name, pooled in result.questions.items() if pooled.quantiles is None]:
+        yield warning("no-result", f"No result for {listing(empty)}: no expert with weight answered.")
+    skewed, clipped = [], []
+    for question in answers.questions:
+        pooled = result.questions[question.id]
+        if pooled.quantiles and pooled.mean is not None and not question.is_seed:
+            if pooled.mean > pooled.quantiles[-1]:
+                skewed.append(question.id)
+            if set(pooled.quantiles) & set(bounds(question)):
+                clipped.append(question.id)
+    if skewed:
+        yield warning(
+            "mean-above-percentile",
+            f"For {listing(skewed)} the mean is above the {ordinal(result.percentiles[-1])} percentile. It is "
+            "driven by the upper tail, which the overshoot sets and no expert stated.",
+        )
+    if clipped:
+        yield note("clipped", f"For {listing(clipped)} a pooled percentile is held at the question's bound.")
+
+
+def _pool_notices(result: ClassicalResult) -> Iterator[Notice]:
+    pool, equal = result.decision_maker, result.equal_weight
+    leader = max(result.experts, key=lambda expert: result.experts[expert].weight)
+    if (share := result.experts[leader].weight) > DOMINANT_SHARE:
+        yield warning("dominant-expert", f"{leader} holds {percent(share)} of the weight.")
+    if pool.calibration is not None and pool.calibration < POOR_CALIBRATION:
+        yield warning(
+            "poorly-calibrated",
+            f"The decision maker's calibration is {number(pool.calibration, 2)}, below {POOR_CALIBRATION}. Its "
+            "ranges did not catch the realizations as often as they should.",
+        )
+    if (
+        pool.combined is not None
+        and equal.combined is not None
+        and pool.combined < equal.combined * (1 - TIE)
+    ):
+        yield warning(
+            "below-equal-weights",
+            f"Equal weights score better on the seeds ({number(equal.combined, 3)}) than these weights "
+            f"({number(pool.combined, 3)}).",
+        )
+    if not result.settings.by_performance and result.settings.alpha not in ("optimal", 0):
+        yield note("alpha-unused", f"α has no effect on {result.settings.weights} weights.")
+
+
+def _seed_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
+    if waiting := [q.id for q in answers.questions if q.is_seed and q.realization is None]:
+        yield warning("realization-missing", f"Not scored, for want of a realization: {listing(waiting)}.")
+    seeds = int((answers.data.is_seed & answers.data.answered.any(axis=0)).sum())
+    if seeds < ENOUGH_SEEDS:
+        cause = "Scores on so few say little about an expert." if seeds else "Nobody can be scored."
+        yield warning(
+            "few-seeds", f"{count(seeds, 'seed')} can be scored; {ENOUGH_SEEDS} or more are advised. {cause}"
+        )
+    answered = {name: sum(expert.bin_counts) for name, expert in result.experts.items() if expert.answered}
+    if result.effective_seeds < max(answered.values()):
+        fewest = listing(name for name, n in answered.items() if n == result.effective_seeds)
+        yield warning(
+            "effective-seeds-lowered",
+            f"{fewest} answered only {result.effective_seeds} of {count(seeds, 'seed')}, so everyone's "
+            f"calibration is scored with N = {result.effective_seeds}.",
+        )
+    if seeds and (unscored := [name for name, n in answered.items() if not n]):
+        yield note(
+            "no-seeds-answered", f"No performance weight, having answered no seed: {listing(unscored)}."
+        )
+
+
+def _answer_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
+    if absent := [name for name, expert in result.experts.items() if not expert.answered]:
+        yield note("experts-without-answers", f"Left out, having submitted no answers: {listing(absent)}.")
+    answered = answers.data.answered
+    if gaps := int(np.sum(~answered[answered.any(axis=1)])):
+        message = f"Not given: {count(gaps, 'answer')}. Each question pools the experts who answered it."
+        yield note("answers-missing", message)
+    given = answers.questionnaire.answers
+    partial = [
+        f"{expert} on {question}"
+        for expert, by_question in given.items()
+        for question, values in by_question.items()
+        if values and 0 < values.count(None) < len(values)
+    ]
+    if partial:
+        yield warning(
+            "answers-incomplete", f"Counted as not given, as a percentile is missing: {listing(partial)}."
+        )

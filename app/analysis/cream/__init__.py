@@ -1,0 +1,1 @@
+"""The CREAM methods, as presets of one pipeline."""

@@ -1,0 +1,162 @@
+"""What an analyst should know before quoting a CREAM result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.analysis.cream.panel import Panel
+from app.analysis.cream.result import TaskOutcome, Working
+from app.analysis.cream.weighing import Weighing
+from app.analysis.result import Notice, note, warning
+from app.display import count, fixed, listing, percent
+from app.methods.cream.consensus import MOST_STEPS
+from app.methods.cream.objective import varying
+from app.methods.cream.subjective import CONSISTENT_UP_TO
+from app.study.cpcs import CPCS, cpc_label
+
+SOURCES = {
+    "importance": "importance ratings",
+    "ahp": "pairwise comparisons (AHP)",
+    "g1": "rankings (G1)",
+    "stated": "stated CPC weights",
+    "equal": "equal weights",
+}
+DOMINANT_SHARE = 0.8
+_NOISE = 1e-9
+_DEPARTURES = {
+    (
+        "deviation",
+        "corrected",
+    ): "Experts closer to the group weigh more, as the paper's text says. Its Eq. 19 "
+    "does the opposite; formula=printed gives that. Distances are absolute differences, not its Eq. 1.",
+    ("deviation", "printed"): "The paper's Eq. 19 is used as printed, so the expert furthest from the group "
+    "gains the most weight. Distances are absolute differences, since its Eq. 1 can be the root of a "
+    "negative number.",
+    ("grey", "corrected"): "Each step multiplies the stated expert weights by the grey grades. The paper "
+    "compounds the steps, which hands nearly all weight to one expert; formula=printed gives that.",
+    ("grey", "printed"): "The grey grades are compounded step after step, as the paper prints it. This hands "
+    "nearly all weight to one expert.",
+}
+
+
+def rating_notices(panel: Panel, tasks: dict[str, TaskOutcome]) -> Iterator[Notice]:
+    if absent := [expert for expert in panel.study.expert_ids if expert not in panel.experts]:
+        yield note("experts-without-ratings", f"Left out, having submitted no ratings: {listing(absent)}.")
+    gaps = [
+        f"{panel.tasks[t]} by {panel.experts[e]}"
+        for t, e in np.argwhere(~panel.rated)
+        if panel.rated[t].any()
+    ]
+    if gaps:
+        message = f"Not rated: {listing(gaps)}. Each task pools the experts who rated it."
+        yield warning("tasks-partly-rated", message)
+    unjudged = np.isnan(panel.ratings) & panel.rated[..., None]
+    if unjudged.any():
+        ranged = any(task.hep_range for task in tasks.values())
+        effect = "The HEP range shows how far they could move the result." if ranged else "They are left out."
+        total = count(9 * int(panel.rated.sum()), "rating")
+        yield warning(
+            "ratings-missing", f"“Cannot judge” was given for {unjudged.sum():,} of {total}. {effect}"
+        )
+    unrated = np.isnan(panel.ratings).all(axis=1)
+    if blind := [f"{CPCS[c]} of {panel.tasks[t]}" for t, c in np.argwhere(unrated) if not unrated[t].all()]:
+        yield warning("cpc-unrated", f"Nobody could judge {listing(blind)}.")
+    if n := sum(len(expert.adjustments) for task in tasks.values() for expert in task.experts.values()):
+        message = f"Dependency rules moved {count(n, 'neutral rating')} towards the CPCs they depend on."
+        yield note("ratings-adjusted", message)
+
+
+def cpc_weight_notices(
+    panel: Panel, weighing: Weighing, working: Working, tasks: dict[str, TaskOutcome]
+) -> Iterator[Notice]:
+    settings, cpcs = weighing.model.settings, weighing.cpcs
+    if cpcs.subjective is None:
+        return
+    if weighing.source != settings.subjective:
+        yield warning(
+            "weights-fell-back",
+            f"The study has no usable {SOURCES[settings.subjective]}, so {SOURCES[weighing.source]} stand in.",
+        )
+    if weighing.source in ("importance", "ahp", "g1"):
+        answers = getattr(panel.cream, weighing.source)
+        if silent := [expert for expert in panel.experts if expert not in answers]:
+            yield note("weights-incomplete", f"No {SOURCES[weighing.source]} came from {listing(silent)}.")
+    if uneven := {e: ratio for e, ratio in working.consistency_ratios.items() if ratio > CONSISTENT_UP_TO}:
+        who = listing(f"{expert} ({fixed(ratio, 2)})" for expert, ratio in uneven.items())
+        yield warning("ahp-inconsistent", f"The consistency ratio of the comparisons is above 0.1 for {who}.")
+    yield from _objective_notices(weighing)
+    for c in np.flatnonzero(cpcs.combined < cpcs.subjective / 2 * (1 - _NOISE)):
+        if poor := [name for name, task in tasks.items() if (task.mean_ratings[c] or 0) < -_NOISE]:
+            yield warning(
+                "poor-cpc-lost-weight",
+                f"{cpc_label(CPCS[c])} is rated on the poor side for {listing(poor)}, yet its weight fell from "
+                f"{percent(cpcs.subjective[c])} to {percent(cpcs.combined[c])}, because objective weights "
+                "favour CPCs that differ between tasks. The HEP may be too low.",
+            )
+
+
+def _objective_notices(weighing: Weighing) -> Iterator[Notice]:
+    name, means = weighing.model.settings.objective, weighing.cpcs.means
+    if name == "none":
+        return
+    if means is None:
+        needs = "a CPC that differs between tasks"
+        if name != "entropy":
+            needs = "three tasks, and two CPCs that differ between them in different ways"
+        message = f"The subjective CPC weights stand alone: {name} weights need {needs}."
+        yield note("objective-fell-back", message)
+        return
+    if name == "gini-critic":
+        message = "The paper's Gini formula is garbled. The usual Gini coefficient × Σ(1 − |r|) is used."
+        yield note("departure-gini-critic", message)
+    if name != "entropy" and (constant := [CPCS[c] for c in np.flatnonzero(~varying(means))]):
+        yield note(
+            "departure-constant-cpc",
+            f"The same on every task: {listing(constant)}. CRITIC is undefined for such a CPC, so it keeps its "
+            "subjective weight.",
+        )
+
+
+def expert_weight_notices(panel: Panel, weighing: Weighing) -> Iterator[Notice]:
+    settings, weights, last = weighing.model.settings, weighing.model.expert_weights, weighing.steps[-1]
+    if len(weights) == 1:
+        yield warning("one-expert", f"The result rests on one expert, {panel.experts[0]}.")
+    elif weights.max() > DOMINANT_SHARE + _NOISE:
+        leader = panel.experts[int(weights.argmax())]
+        yield warning("dominant-expert", f"{leader} holds {percent(weights.max())} of the weight.")
+    if settings.expert_weights == "classical":
+        message = "Experts are weighed by their seed questions (global weights, α = 0). No paper does this."
+        yield note("classical-expert-weights", message)
+    if settings.loop and last.move is not None:
+        yield note(f"departure-{settings.loop}", _DEPARTURES[settings.loop, settings.formula])
+        if last.move > settings.stop_at:
+            message = (
+                f"The expert weights had not settled after {MOST_STEPS} steps. The last step's are used."
+            )
+            yield warning("not-converged", message)
+
+
+def _outside(hep: float, others: list[float]) -> bool:
+    return bool(others) and not min(others) * (1 - _NOISE) <= hep <= max(others) * (1 + _NOISE)
+
+
+def outcome_notices(tasks: dict[str, TaskOutcome], *, expects_hep: bool) -> Iterator[Notice]:
+    if empty := [name for name, t in tasks.items() if (t.hep if expects_hep else t.control_mode) is None]:
+        yield warning("no-result", f"No result for {listing(empty)}: no rating there carries any weight.")
+    heps = {name: (task.hep, task) for name, task in tasks.items() if task.hep is not None}
+    if beyond := [
+        n for n, (hep, t) in heps.items() if _outside(hep, [e.hep for e in t.experts.values() if e.hep])
+    ]:
+        yield warning(
+            "outside-experts",
+            f"For {listing(beyond)} the pooled HEP lies outside every expert's own. Evidential reasoning "
+            "treats agreement as further evidence and strengthens it.",
+        )
+    if off := [
+        f"{n} ({t.control_mode})" for n, (hep, t) in heps.items() if _outside(hep, t.mode_interval or [])
+    ]:
+        yield warning(
+            "outside-control-mode",
+            f"The HEP lies outside the interval of the control mode for {listing(off)}. The mode counts "
+            "effects, without regard to their weight or size.",
+        )

@@ -1,0 +1,86 @@
+"""The result of a CREAM method, with every intermediate value. Lists of nine run from C1 to C9."""
+
+from typing import Literal
+
+from app.analysis.cream.settings import CreamSettings
+from app.analysis.result import BaseResult, Record
+
+
+class Beliefs(Record):
+    reduced: float
+    not_significant: float
+    improved: float
+    unassigned: float
+
+
+class Outcome(Record):
+    """One expert's view of a task, or the panel's."""
+
+    cii: float | None
+    hep: float | None
+    hep_range: list[float] | None  # from CII ± the unassigned belief, where there is some
+    beliefs: Beliefs | None
+    control_mode: str | None
+    mode_interval: list[float] | None
+    reduced: int
+    improved: int
+    effects: list[float | None]  # as counted for the control mode
+
+
+class AdjustedRating(Record):
+    """A dependency rule that fired."""
+
+    cpc: str
+    before: float
+    after: float
+    sources: list[str]  # those that agreed
+    needed: int
+
+
+class ExpertOutcome(Outcome):
+    ratings: list[float | None]  # after adjustment
+    adjustments: list[AdjustedRating]
+
+
+class Priority(Record):
+    """The HEP if every expert rated this CPC one term better, with the weights held fixed."""
+
+    cpc: str
+    hep: float
+    change: float  # relative: −0.25 is a quarter lower
+    crosses_neutral: bool
+
+
+class TaskOutcome(Outcome):
+    title: str
+    mean_ratings: list[float | None]  # before adjustment
+    disagreement: list[float | None]
+    experts: dict[str, ExpertOutcome]
+    priorities: list[Priority]
+
+
+class WeightStep(Record):
+    expert_weights: dict[str, float]
+    cpc_weights: dict[str, float]
+    move: float | None
+    scores: dict[str, float] | None
+
+
+class Working(Record):
+    subjective_source: str | None
+    subjective_weights: dict[str, float] | None
+    objective_weights: dict[str, float] | None
+    consistency_ratios: dict[str, float]
+    stated_weights: dict[str, float]
+    steps: list[WeightStep]
+
+
+class CreamResult(BaseResult):
+    family: Literal["cream"] = "cream"
+    settings: CreamSettings
+    scale: str
+    questionnaire: str | None  # whose seeds weighed the experts, if any
+    cpc_weights: dict[str, float] | None
+    expert_weights: dict[str, float]
+    tasks: dict[str, TaskOutcome]
+    working: Working

@@ -1,0 +1,112 @@
+"""Finds the CPC weights and the expert weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.analysis.classical.pipeline import seed_weights
+from app.analysis.cream.evaluation import Model, counted
+from app.analysis.cream.panel import Panel
+from app.analysis.cream.settings import CreamSettings, Subjective
+from app.analysis.cream.subjective import Source, subjective_source
+from app.analysis.result import Notice
+from app.analysis.stated import stated_weights
+from app.errors import refusal
+from app.methods.arrays import Floats, floats, normalise
+from app.methods.cream import objective
+from app.methods.cream.consensus import Step, deviation_steps, grey_steps
+from app.methods.cream.ratings import group_mean
+
+_OBJECTIVE = {
+    "entropy": objective.entropy_weights,
+    "critic": objective.critic_weights,
+    "gini-critic": objective.gini_critic_weights,
+}
+
+
+@dataclass(frozen=True)
+class CpcWeights:
+    """The final weights and their parts. Given numbers have no parts."""
+
+    combined: Floats
+    subjective: Floats | None = None
+    objective: Floats | None = None  # None where they are switched off or the ratings cannot give them
+    means: Floats | None = None  # the panel's mean ratings that the objective weights read
+
+
+@dataclass(frozen=True)
+class Weighing:
+    model: Model
+    source: Subjective
+    cpcs: CpcWeights
+    stated: Floats
+    steps: list[Step]
+    notices: list[Notice]
+
+
+def _cpc_weights(
+    values: Floats, expert_weights: Floats, source: Source, settings: CreamSettings
+) -> CpcWeights:
+    if settings.cpc_weights:
+        return CpcWeights(normalise(settings.cpc_weights))
+    said = source(expert_weights)
+    means = objective.fill_gaps(group_mean(values, expert_weights))
+    seen = (
+        _OBJECTIVE[settings.objective](means, said) if settings.objective != "none" and len(means) else None
+    )
+    if seen is None or (not (said * seen).any() and settings.combine == "geometric"):
+        return CpcWeights(said, said)
+    if settings.combine == "linear":
+        return CpcWeights(objective.linear(said, seen, rho=settings.rho), said, seen, means)
+    return CpcWeights(objective.geometric(said, seen), said, seen, means)
+
+
+def _given_expert_weights(panel: Panel, numbers: list[float]) -> Floats:
+    everyone = panel.study.expert_ids
+    if len(numbers) != len(everyone):
+        cause = f"Give one number for each of the {len(everyone)} experts, in their order. There are {len(numbers)}."
+        raise refusal(cause, place="setting expert_weights")
+    by_id = dict(zip(everyone, numbers, strict=True))
+    return floats([by_id[expert] for expert in panel.experts])
+
+
+def _starting_weights(
+    panel: Panel, stated: Floats, settings: CreamSettings, questionnaire: str | None
+) -> Floats:
+    match settings.expert_weights:
+        case list(numbers):
+            weights = _given_expert_weights(panel, numbers)
+        case "classical":
+            weights = seed_weights(panel.study, questionnaire, panel.experts)
+        case "equal":
+            weights = np.ones(len(panel.experts))
+        case _:
+            return stated
+    if not weights.any():
+        raise refusal(
+            "None of the experts who rated the tasks has any weight.", place="setting expert_weights"
+        )
+    return normalise(weights)
+
+
+def weigh(panel: Panel, settings: CreamSettings, questionnaire: str | None = None) -> Weighing:
+    values = counted(panel.ratings, settings)
+    stated, notices = stated_weights(panel.study, panel.experts)
+    start = _starting_weights(panel, stated, settings, questionnaire)
+    name, source = subjective_source(panel, settings.subjective, stated, start)
+
+    def combined(expert_weights: Floats) -> Floats:
+        return _cpc_weights(values, expert_weights, source, settings).combined
+
+    printed, threshold = settings.formula == "printed", settings.stop_at
+    if settings.loop == "deviation":
+        steps = deviation_steps(
+            values, stated, combined, eta=settings.eta, threshold=threshold, printed=printed
+        )
+    elif settings.loop == "grey":
+        steps = grey_steps(values, stated, combined(stated), threshold=threshold, printed=printed)
+    else:
+        steps = [Step(start, combined(start))]
+    final = steps[-1].expert_weights
+    cpcs = _cpc_weights(values, final if settings.loop == "deviation" else start, source, settings)
+    return Weighing(Model(settings, cpcs.combined, final), name, cpcs, stated, steps, notices)

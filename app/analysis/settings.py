@@ -1,0 +1,81 @@
+"""Reads settings, whether they come as values or as typed text."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from app import display
+from app.errors import InputError, Problem
+from app.numerals import LARGEST, parse_number
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+S = TypeVar("S", bound=Settings)
+
+
+def to_number(given: object) -> float:
+    if isinstance(given, str):
+        return parse_number(given)
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= LARGEST:
+        raise ValueError("Give a number.")
+    return float(given)
+
+
+def to_weights(given: object) -> list[float]:
+    """Numbers between commas, or between semicolons where the comma is the decimal mark."""
+    if isinstance(given, str):
+        given = re.split(";" if ";" in given else r"\s*,\s*|\s+", given.strip())
+    if not isinstance(given, list | tuple):
+        raise ValueError("Give numbers with commas between them.")
+    weights = [to_number(one) for one in given]
+    if not any(weights) or min(weights) < 0:
+        raise ValueError("Weights must be 0 or more, and not all 0.")
+    return weights
+
+
+def between(
+    low: float, high: float, *, open_low: bool = False, open_high: bool = False
+) -> Callable[[object], float]:
+    """A reader for a number in an interval."""
+
+    def read(given: object) -> float:
+        number = to_number(given)
+        if not low <= number <= high or (open_low and number == low) or (open_high and number == high):
+            start, end = "above" if open_low else "at least", "below" if open_high else "at most"
+            raise ValueError(f"Give a number that is {start} {low:g} and {end} {high:g}, not {number:g}.")
+        return number
+
+    return read
+
+
+Share = Annotated[float, BeforeValidator(between(0, 1))]
+
+
+def read_settings(model: type[S], given: Mapping[str, object]) -> S:
+    """Raises InputError; each problem's place is `setting NAME`."""
+    known = display.listing(model.model_fields, most=50)
+    problems = [
+        Problem(f"setting {name}", f"This method has no such setting. It has {known}.")
+        for name in given
+        if name not in model.model_fields
+    ]
+    try:
+        settings = model.model_validate(dict(given))
+    except ValidationError as error:
+        raise InputError([*problems, *(_problem(found) for found in error.errors())]) from None
+    if problems:
+        raise InputError(problems)
+    return settings
+
+
+def _problem(found: Mapping[str, Any]) -> Problem:
+    cause = found["msg"].removeprefix("Value error, ")
+    if found["type"] == "literal_error":
+        choices = found["ctx"]["expected"].replace("'", "")
+        cause = f"There is no “{found['input']}”. Choose {choices}."
+    return Problem(f"setting {found['loc'][0]}", cause)

@@ -1,0 +1,70 @@
+"""What every part of the study document shares."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from app import display
+from app.errors import InputError, Problem
+from app.numerals import LARGEST
+
+LONGEST_ID = 100
+
+
+def _check_id(text: str) -> str:
+    if not text or text != text.strip() or len(text) > LONGEST_ID or re.search(r"[\x00-\x1f\x7f-\x9f]", text):
+        raise ValueError(f"an id has 1 to {LONGEST_ID} characters on one line, with no spaces around it")
+    return text
+
+
+def _check_text(text: str) -> str:
+    if re.search(r"[\x00\ud800-\udfff]", text):
+        raise ValueError("the text holds a character that cannot be stored")
+    return text
+
+
+Text = Annotated[str, AfterValidator(_check_text)]
+Id = Annotated[Text, AfterValidator(_check_id)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+Weight = Annotated[Number, Field(ge=0)]
+
+
+class Part(BaseModel):
+    """Unknown keys are refused: a misspelt `realization` would otherwise turn a seed into a target."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def repeated(ids: Iterable[str], place: str) -> Iterator[Problem]:
+    for name, times in Counter(ids).items():
+        if times > 1:
+            yield Problem(place, f"the id “{name}” is used {times} times. Give each its own id.")
+
+
+def unknown(ids: Iterable[str], known: Iterable[str], place: str, noun: str) -> Iterator[Problem]:
+    listed = set(known)
+    for name in ids:
+        if name not in listed:
+            yield Problem(place, f"“{name}” is not in the list of {noun}s. Add it there, or correct the id.")
+
+
+def explain(error: ValidationError) -> InputError:
+    """Pydantic's findings, each with its path and the value found."""
+    problems = []
+    for found in error.errors():
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in found["loc"]).lstrip(".")
+        cause = found["msg"].removeprefix("Value error, ").replace("Input should", "this should")
+        cause = cause.replace(" after validation", "").replace("List should", "the list should")
+        cause = re.sub(r" or instance of \w+", "", cause).replace("valid dictionary", "JSON object")
+        cause = re.sub(r"-?\d{30,}", lambda digits: display.number(float(digits[0])), cause)
+        if found["type"] == "extra_forbidden":
+            cause = "this key is not known. Check its spelling"
+        elif found["type"] == "missing":
+            cause = "this is missing"
+        elif isinstance(found["input"], str | int | float):
+            cause += f" (found {repr(found['input'])[:60]})"
+        problems.append(Problem(path, cause + "."))
+    return InputError(problems)

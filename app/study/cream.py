@@ -1,0 +1,90 @@
+"""The CREAM part of a study: tasks, ratings and what the experts said about the CPCs' weights."""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.errors import Problem
+from app.study.base import Id, Number, Part, Text, Weight, repeated, unknown
+from app.study.cpcs import CPCS, SCALE_TERMS
+
+Scale = Literal["seven-term", "effect"]
+_NINE = Field(min_length=9, max_length=9)
+# A reciprocal written with two decimals, such as 0.14 for 1/7, is 2 % off; 0.13 for 1/8 is 4 %.
+_RECIPROCAL_TOLERANCE = 0.041
+
+
+class Task(Part):
+    id: Id
+    title: Text = ""
+    description: Text = ""
+    steps: list[Text] = []
+    context: Text = ""
+
+
+class Guidance(Part):
+    """What an expert reads beside a CPC."""
+
+    consider: Text
+    poor: Text
+    good: Text
+
+
+class Ranking(Part):
+    """G1: the CPCs from most to least important, and how much more each matters than the next."""
+
+    order: Annotated[list[str], _NINE]
+    ratios: Annotated[list[Annotated[Number, Field(ge=1, le=1.8)]], Field(min_length=8, max_length=8)]
+
+
+class Cream(Part):
+    scale: Scale = "seven-term"
+    tasks: list[Task]
+    ratings: dict[Id, dict[Id, Annotated[list[Number | None], _NINE]]] = {}
+    reasons: dict[Id, dict[Id, Annotated[list[Text], _NINE]]] = {}
+    cpc_weights: Annotated[list[Weight], _NINE] | None = None
+    importance: dict[Id, Annotated[list[Annotated[Number, Field(ge=0, le=4)] | None], _NINE]] = {}
+    ahp: dict[
+        Id, Annotated[list[Annotated[list[Annotated[Number, Field(ge=0.1, le=10)]], _NINE]], _NINE]
+    ] = {}
+    g1: dict[Id, Ranking] = {}
+    guidance: dict[str, Guidance] = {}
+
+    def problems(self, experts: list[str]) -> Iterator[Problem]:
+        tasks = [task.id for task in self.tasks]
+        yield from repeated(tasks, "cream.tasks")
+        for name, by_task in (("ratings", self.ratings), ("reasons", self.reasons)):
+            yield from unknown(by_task, tasks, f"cream.{name}", "task")
+            for task, by_expert in by_task.items():
+                yield from unknown(by_expert, experts, f"cream.{name}, task {task}", "expert")
+        for name, answers in (("importance", self.importance), ("ahp", self.ahp), ("g1", self.g1)):
+            yield from unknown(answers, experts, f"cream.{name}", "expert")
+        yield from unknown(self.guidance, CPCS, "cream.guidance", "CPC")
+        yield from self._rating_problems()
+        yield from self._weight_problems()
+
+    def _rating_problems(self) -> Iterator[Problem]:
+        terms = SCALE_TERMS[self.scale]
+        allowed = "from −3 (very poor) to 3 (very good)" if self.scale == "seven-term" else "−1, 0 or 1"
+        for task, by_expert in self.ratings.items():
+            for expert, ratings in by_expert.items():
+                for cpc, x in zip(CPCS, ratings, strict=True):
+                    if x is not None and not (-3 <= x <= 3 if self.scale == "seven-term" else x in terms):
+                        cause = f"{x:g} is not on the {self.scale} scale. A rating is {allowed}, or null."
+                        yield Problem(f"task {task}, expert {expert}, {cpc}", cause)
+
+    def _weight_problems(self) -> Iterator[Problem]:
+        if self.cpc_weights is not None and not any(self.cpc_weights):
+            yield Problem("cream.cpc_weights", "all nine are 0. Give at least one CPC some weight.")
+        for expert, ranking in self.g1.items():
+            if sorted(ranking.order) != list(CPCS):
+                yield Problem(f"cream.g1, expert {expert}", "the order must name each of C1 to C9 once.")
+        for expert, matrix in self.ahp.items():
+            for i, j in combinations_with_replacement(range(9), 2):
+                if abs(matrix[i][j] * matrix[j][i] - 1) > _RECIPROCAL_TOLERANCE:
+                    yield Problem(
+                        f"cream.ahp, expert {expert}, {CPCS[i]} against {CPCS[j]}",
+                        f"{matrix[i][j]:g} one way and {matrix[j][i]:g} the other way must multiply to 1.",
+                    )

@@ -1,0 +1,135 @@
+"""Percentile questionnaires: seed and target questions, and the experts' answers."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app import display
+from app.errors import Problem
+from app.numerals import SMALLEST
+from app.study.base import Id, Number, Part, Text, repeated, unknown
+
+MOST_PERCENTILES = 25
+# Percentiles closer than this, relative to their size, cannot be told apart once they are logarithms.
+_DISTINCT = 1e-12
+
+
+def rises(low: float, high: float) -> bool:
+    return high - low > _DISTINCT * max(abs(low), abs(high))
+
+
+def percentiles_fault(percentiles: Sequence[float]) -> str | None:
+    if not 2 <= len(percentiles) <= MOST_PERCENTILES:
+        return f"Give 2 to {MOST_PERCENTILES} percentiles, such as 5, 50 and 95."
+    if not all(rises(a, b) for a, b in pairwise([0, *percentiles, 100])):
+        return "Percentiles must rise, and lie between 0 and 100, such as 5, 50 and 95."
+    if percentiles[-1] < 1:
+        return "Write percentiles in per cent, such as 5, 50 and 95, not as fractions."
+    return None
+
+
+class Quantity(Part):
+    """What an answer means. This is all that an expert's form knows about a question's numbers."""
+
+    scale: Literal["linear", "log"]
+    unit: Text = ""
+    lower: Number | None = None
+    upper: Number | None = None
+
+    @property
+    def is_probability(self) -> bool:
+        return self.unit.casefold() == "probability" or (not self.unit and self.upper == 1 and not self.lower)
+
+    @property
+    def in_percent(self) -> bool:
+        return self.unit.casefold().startswith(("%", "percent", "per cent"))
+
+    def fault(self, value: float) -> str | None:
+        """Why the value cannot be an answer or a realization, if it cannot."""
+        shown = display.exact(value)
+        if self.scale == "log" and value < SMALLEST:
+            return f"{shown} cannot be used on a log scale. Give a number above 0, however small."
+        if self.lower is not None and value < self.lower:
+            return f"{shown} is below the lowest possible value. Give {display.exact(self.lower)} or more."
+        if self.upper is not None and value > self.upper:
+            return f"{shown} is above the highest possible value. Give {display.exact(self.upper)} or less."
+        return None
+
+    def bound_faults(self) -> Iterator[tuple[str, str]]:
+        """Each faulty bound's name, with the cause."""
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            yield "upper", "The highest possible value must be above the lowest."
+        elif self.scale == "log" and self.upper is not None and self.upper <= 0:
+            yield "upper", "On a log scale the highest possible value must be above 0."
+
+
+class Question(Quantity):
+    id: Id
+    text: Text = ""
+    guidance: Text = ""
+    # Only a seed whose realization is still to come needs its kind spelt out.
+    kind: Literal["seed", "target"] | None = None
+    realization: Number | None = None
+    source: Text = ""
+
+    @property
+    def is_seed(self) -> bool:
+        return self.kind == "seed" or self.realization is not None
+
+    def problems(self) -> Iterator[Problem]:
+        for name, cause in self.bound_faults():
+            yield Problem(f"question {self.id}, {name}", cause)
+        if self.realization is not None:
+            if self.kind == "target":
+                yield Problem(f"question {self.id}", "a target has no realization. Make it a seed.")
+            if fault := self.fault(self.realization):
+                yield Problem(f"question {self.id}, realization", fault)
+
+
+class Questionnaire(Part):
+    id: Id
+    title: Text = ""
+    introduction: Text = ""
+    percentiles: list[Number] = [5.0, 50.0, 95.0]
+    questions: list[Question]
+    answers: dict[Id, dict[Id, Annotated[list[Number | None], Field(max_length=1000)] | None]] = {}
+    reasons: dict[Id, dict[Id, Text]] = {}
+
+    def answer(self, expert: str, question: str) -> list[float] | None:
+        """The values, or None: an answer with a missing percentile counts as not given."""
+        values = self.answers.get(expert, {}).get(question) or []
+        given = [value for value in values if value is not None]
+        return given if len(given) == len(self.percentiles) else None
+
+    def problems(self, experts: list[str]) -> Iterator[Problem]:
+        if fault := percentiles_fault(self.percentiles):
+            yield Problem("percentiles", fault)
+        yield from repeated((question.id for question in self.questions), "questions")
+        for question in self.questions:
+            yield from question.problems()
+        questions = {question.id: question for question in self.questions}
+        for name, by_expert in (("answers", self.answers), ("reasons", self.reasons)):
+            yield from unknown(by_expert, experts, name, "expert")
+            for expert, by_question in by_expert.items():
+                yield from unknown(by_question, questions, f"{name}, expert {expert}", "question")
+        for expert, answers in self.answers.items():
+            for name, values in answers.items():
+                if values and name in questions and (fault := self.answer_fault(questions[name], values)):
+                    yield Problem(f"expert {expert}, question {name}", fault)
+
+    def answer_fault(self, question: Quantity, values: Sequence[float | None]) -> str | None:
+        if len(values) != len(self.percentiles):
+            return f"there are {len(values)} values for {len(self.percentiles)} percentiles."
+        given = [(p, value) for p, value in zip(self.percentiles, values, strict=True) if value is not None]
+        for _, value in given:
+            if fault := question.fault(value):
+                return fault
+        for (p, low), (q, high) in pairwise(given):
+            if not rises(low, high):
+                return (
+                    f"the {display.ordinal(q)} percentile ({display.exact(high)}) must be above "
+                    f"the {display.ordinal(p)} ({display.exact(low)})."
+                )
+        return None

@@ -1,0 +1,160 @@
+"""Reads EXCALIBUR's pair of files: answers (.dtt) and realizations (.rls)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from app.errors import InputError, Problem, placed, refusal
+from app.formats.text import decode, lines
+from app.study import Study, load_study
+from app.study.base import LONGEST_ID
+from app.study.document import FORMAT, VERSION
+
+USUAL_ENCODING = "windows-1252"
+NO_VALUE = (-999.5, -999.6)
+
+_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
+_SCALE = r"(?P<scale>(?i:uni|log))"
+_HEADER = re.compile(r"NQ\s*=\s*(?P<count>[0-9]{1,4})\s+QU\s*=(?P<percentiles>.*)", re.IGNORECASE)
+# The expert's number and id and the question's number, by column and, failing that, by the spaces between.
+_COLUMNS = re.compile(r" *(?P<number>[0-9]+)(?<=^.{5})(?P<expert>[^\t]{9}) *[0-9]+ ?(?<=^.{20})")
+_SPACED = re.compile(r"\s*(?P<number>[0-9]+)\s+(?P<expert>\S+)\s+[0-9]+\s")
+_REALIZATION = re.compile(rf"\s*[0-9]+\s+(?P<id>\S.*?)\s+(?P<value>{_NUMBER})\s+{_SCALE}(?:\s+(?P<text>.*))?")
+
+
+def _number(text: str) -> float | None:
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise refusal(f"the comma in “{text}” could mark thousands or decimals. Write the number without it.")
+    value = float(text.replace(",", "."))
+    return None if value in NO_VALUE else value
+
+
+def _rows(text: str) -> Iterator[tuple[int, str]]:
+    return ((n, line.rstrip()) for n, line in enumerate(lines(text), 1) if line.strip())
+
+
+def _scale(match: re.Match[str]) -> str:
+    return "log" if match["scale"].lower() == "log" else "linear"
+
+
+@dataclass
+class _Pair:
+    """What the lines have said so far."""
+
+    percentiles: list[float]
+    questions: dict[str, dict[str, Any]] = field(default_factory=dict)
+    answers: dict[str, dict[str, list[float | None]]] = field(default_factory=dict)
+    numbers: dict[str, str] = field(default_factory=dict)
+
+    def add_answer(self, line: str) -> None:
+        n = len(self.percentiles)
+        start = _COLUMNS.match(line) or _SPACED.match(line)
+        rest = rf"\s*(?P<id>\S.*?)\s+{_SCALE}(?P<values>(?:\s+{_NUMBER}){{{n}}})(?:\s+(?P<text>.*))?"
+        match = start and re.fullmatch(rest, line[start.end() :])
+        if not start or not match:
+            raise refusal(
+                f"expected the expert's number and id, the question's number and id, UNI or LOG, and {n} values."
+            )
+        expert, name, text = start["expert"].strip(), match["id"], match["text"] or ""
+        if re.match(r"[+-]?[0-9][.,][0-9]+[eE][+-][0-9]+(\s|$)", text):
+            raise refusal(f"there are more values than the {n} percentiles that the header names.")
+        if self.numbers.setdefault(expert, start["number"]) != start["number"]:
+            raise refusal(f"two experts have the id “{expert}”. Give each its own id.")
+        if name in self.answers.setdefault(expert, {}):
+            raise refusal(f"expert {expert} answers question “{name}” a second time.")
+        self.answers[expert][name] = [_number(value) for value in match["values"].split()]
+        self._describe(self.questions.setdefault(name, {"id": name, "scale": _scale(match)}), match)
+
+    def add_realization(self, line: str) -> None:
+        match = self._realization(line)
+        if not match:
+            raise refusal("expected the question's number and id, its realization, and UNI or LOG.")
+        name, value = match["id"], _number(match["value"])
+        if name not in self.questions:
+            if value is None:
+                return
+            raise refusal(
+                f"question “{name}” has a realization, but the .dtt file has no question with this id."
+            )
+        if "realization" in self.questions[name]:
+            raise refusal(f"question “{name}” stands here a second time.")
+        self.questions[name]["realization"] = value
+        self._describe(self.questions[name], match)
+
+    def _realization(self, line: str) -> re.Match[str] | None:
+        """An id such as `17 5 log red` looks like a whole line, so the known ids are tried first."""
+        start = re.match(r"\s*[0-9]+\s+", line)
+        rest = line[start.end() :] if start else ""
+        for name in (rest[:width] for width in range(len(rest[:LONGEST_ID]), 0, -1)):
+            pattern = (
+                _REALIZATION.pattern.replace(r"\S.*?", re.escape(name)) if name in self.questions else None
+            )
+            if pattern and (match := re.fullmatch(pattern, line)):
+                return match
+        return _REALIZATION.fullmatch(line)
+
+    def _describe(self, question: dict[str, Any], match: re.Match[str]) -> None:
+        if question["scale"] != _scale(match):
+            raise refusal(
+                f"question “{question['id']}” is {_scale(match)} here, but {question['scale']} before."
+            )
+        if len(match["text"] or "") > len(question.get("text", "")):
+            question["text"] = match["text"]
+
+
+def _percentiles(line: str) -> list[float]:
+    header = _HEADER.search(line)
+    words = header["percentiles"].split() if header else []
+    if not header or not all(re.fullmatch(_NUMBER, word) for word in words):
+        raise refusal("expected a header such as “NQ= 3 QU= 5 50 95”.")
+    if len(words) != int(header["count"]):
+        raise refusal(f"NQ= says {header['count']} percentiles, but QU= lists {len(words)}.")
+    return [float(word.replace(",", ".")) for word in words]
+
+
+def read_excalibur(
+    answers: bytes, realizations: bytes, *, names: tuple[str, str], title: str, encoding: str | None = None
+) -> Study:
+    """`names` are the two files' names, for messages. Raises InputError with every faulty line."""
+    texts = []
+    for name, content in zip(names, (answers, realizations), strict=True):
+        with placed(name):
+            texts.append(decode(content, encoding=encoding, usual=USUAL_ENCODING))
+    (first, header), *rows = list(_rows(texts[0])) or [(1, "")]
+    with placed(f"{names[0]}, line {first}"):
+        pair = _Pair(_percentiles(header))
+    for name, read, numbered in (
+        (names[0], pair.add_answer, rows),
+        (names[1], pair.add_realization, _rows(texts[1])),
+    ):
+        problems: list[Problem] = []
+        for n, line in numbered:
+            try:
+                read(line)
+            except InputError as error:
+                problems += error.within(f"{name}, line {n}").problems
+        if problems:
+            raise InputError(problems)
+        if not pair.answers:
+            raise refusal("there are no answers after the header.", place=name)
+    questionnaire = {
+        "id": "main",
+        "percentiles": pair.percentiles,
+        "questions": list(pair.questions.values()),
+        "answers": {
+            expert: {name: values for name, values in given.items() if any(v is not None for v in values)}
+            for expert, given in pair.answers.items()
+        },
+    }
+    experts = [{"id": expert} for expert in pair.answers]
+    with placed(names[0]):
+        return load_study(
+            {
+                "format": FORMAT,
+                "version": VERSION,
+                "title": title,
+                "experts": experts,
+                "questionnaires": [questionnaire],
+            }
+        )

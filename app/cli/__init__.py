@@ -1,0 +1,32 @@
+"""The `hepwise` command. Results go to standard output, all else to standard error; bad input exits with 2."""
+
+from typing import Annotated
+
+import typer
+
+from app import __version__
+from app.cli import analysis, classical, cream, files
+
+cli = typer.Typer(
+    help="Human error probabilities from experts' judgment.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for group in (analysis, cream, classical, files):
+    cli.add_typer(group.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"hepwise {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,5 @@
+"""Commands that explore the classical model."""
+
+import typer
+
+commands = typer.Typer()

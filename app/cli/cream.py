@@ -1,0 +1,5 @@
+"""Commands that explore a CREAM result."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that write files."""
+
+import typer
+
+commands = typer.Typer()

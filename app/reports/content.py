@@ -1,0 +1,89 @@
+"""What a result shows, apart from how it is shown.
+
+A page, the terminal, a document and an export all read the same sections, so they cannot disagree.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from app import display
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """Exports take `value`, at full precision. People read `text`, with `note` in small print beside it."""
+
+    value: float | str | None
+    text: str
+    note: str = ""
+    tone: int | None = None  # −3 (very poor) to 3 (very good), in a heat map
+    share: float | None = None  # 0 to 1, drawn as a bar
+
+    @property
+    def is_number(self) -> bool:
+        return not isinstance(self.value, str)
+
+
+def words(text: str | None, note: str = "") -> Cell:
+    return Cell(text or "", text or "", note)
+
+
+def figure(value: float | None, show: Callable[[float | None], str] = display.number) -> Cell:
+    return Cell(value, show(value))
+
+
+def probability(value: float | None) -> Cell:
+    return Cell(value, display.scientific(value), display.one_in(value))
+
+
+def weight(value: float | None) -> Cell:
+    return Cell(value, display.percent(value), share=value)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first cell of a row names the row. `key` is unique in its section, and safe in a URL."""
+
+    key: str
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    emphasis: frozenset[int] = frozenset()  # rows that stand out, such as the pool among the experts
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`draw` takes a width in inches and runs only when the picture is wanted. A table holds the same numbers."""
+
+    key: str
+    title: str
+    description: str  # for a reader who cannot see it
+    draw: Callable[[float], "Figure"]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+Block = Table | Chart | Paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    """`blocks` runs only when the section is shown. `key` is unique in its result, and safe in a URL.
+
+    The first section of a result is its answer; the notices follow it. A `detail` section is the working:
+    a page folds it away, and the terminal prints it only when asked to.
+    """
+
+    key: str
+    title: str
+    blocks: Callable[[], Iterable[Block]]
+    detail: bool = False

@@ -1,0 +1,150 @@
+"""Rows as CSV and XLSX. Text stays text, numbers keep every digit, and a file tells no author or time."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+import xlsxwriter
+
+Value = str | float | None
+Rows = Sequence[Sequence[Value]]
+
+NO_TIME = datetime(1980, 1, 1, tzinfo=UTC)  # the earliest that a zip archive can state
+_LONGEST_NAME, _LONGEST_INLINE_LIST = 31, 255
+_MARK = "'"
+_FORMULA = r"[\t\r\n]|\s*[=+\-@＝＋－＠]"
+# 01, 1E5, 1.10, sixteen digits, and what passes for a date: Excel would show each as something else.
+_REWRITTEN = r"(?:0\d+|\d+[eE][+-]?\d+|\d+\.\d*0|\d{16,}|\d{1,4}(?:[-/]\d{1,4}){1,2})\Z"
+_NEEDS_MARK = re.compile(rf"{_MARK}*(?:{_FORMULA}|{_REWRITTEN})")
+
+
+def write_csv(rows: Iterable[Sequence[Value]]) -> bytes:
+    """UTF-8 with the mark by which Excel knows it. Text that Excel would run or alter gets a leading `'`."""
+    out = io.StringIO()
+    csv.writer(out).writerows([_csv_field(value) for value in row] for row in rows)
+    return out.getvalue().encode("utf-8-sig")
+
+
+def unmarked(text: str) -> str:
+    """A CSV field's text as it was given to `write_csv`."""
+    return text.removeprefix(_MARK) if _NEEDS_MARK.match(text) else text
+
+
+def _csv_field(value: Value) -> str:
+    if isinstance(value, str):
+        return _MARK + value if _NEEDS_MARK.match(value) else value
+    return "" if value is None or math.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows with their layout. Rows and columns count from 0; the mappings' keys are columns."""
+
+    rows: Rows
+    header: int | None = 0  # this row is bold and stays in view; those above it are a title
+    widths: Mapping[int, float] = field(default_factory=dict)  # in letters; other columns fit their content
+    choices: Mapping[int, Sequence[str]] = field(default_factory=dict)  # a drop-down that allows typing too
+    notes: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by (row, column)
+    text_columns: Sequence[int] = ()  # what is typed here stays text, as `01` must
+
+
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, but a float may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def write_xlsx(sheets: Mapping[str, Rows | Sheet]) -> bytes:
+    """A workbook with a sheet for each entry, named as `sheet_names` says. Plain rows start with a header."""
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        book.set_properties({"created": NO_TIME})
+        *names, spare = sheet_names([*sheets, "Choices"])
+        pages = [book.add_worksheet(name) for name in names]
+        for page, given in zip(pages, sheets.values(), strict=True):
+            sheet = given if isinstance(given, Sheet) else Sheet(given)
+            _write_cells(book, page, sheet)
+            for (r, c), note in sheet.notes.items():
+                page.write_comment(r, c, note, {"x_scale": 2.5, "y_scale": 1 + len(note) / 200})
+            for c, choices in sheet.choices.items():
+                first = 0 if sheet.header is None else sheet.header + 1
+                rule = {"validate": "list", "source": _source(book, spare, choices), "show_error": False}
+                page.data_validation(first, c, len(sheet.rows) + 1000, c, rule)
+    return out.getvalue()
+
+
+def sheet_names(wanted: Iterable[str]) -> list[str]:
+    """The nearest names that Excel allows: short, unlike each other, and without `[]:*?/\\`."""
+    names, taken = [], {"history"}  # Excel keeps that one for itself
+    for text in wanted:
+        legal = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text).split())
+        name, n = _shortened(legal, ""), 1
+        while name.casefold() in taken:
+            n += 1
+            name = _shortened(legal, f" ({n})")
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _shortened(name: str, suffix: str) -> str:
+    units = name.encode("utf-16-le")[: 2 * (_LONGEST_NAME - len(suffix))]
+    return (units.decode("utf-16-le", "ignore").strip("' ") or "Sheet") + suffix
+
+
+def _write_cells(book: Any, page: Any, sheet: Sheet) -> None:
+    body = {"valign": "top", "text_wrap": True}
+    plain, text = book.add_format(body), book.add_format(body | {"num_format": "@"})
+    title = book.add_format({"bold": True})
+    heading = book.add_format(body | {"bold": True, "bottom": 1, "bg_color": "#eef1f5"})
+    header = -1 if sheet.header is None else sheet.header
+    widths = dict.fromkeys(sheet.text_columns, 0)
+    for r, row in enumerate(sheet.rows):
+        for c, value in enumerate(row):
+            style = heading if r == header else title if r == 0 < header else None
+            if isinstance(value, str) and value:
+                page.write_string(r, c, value, style)
+            elif not isinstance(value, str | None) and not math.isnan(value):
+                _write_number(page, r, c, value, style or plain)
+            if r >= header:
+                widths[c] = max(widths.get(c, 0), _letters(value))
+    for c in {*widths, *sheet.widths}:
+        width = sheet.widths.get(c) or min(max(widths[c] + 2, 10), 60)
+        page.set_column(c, c, width, text if c in sheet.text_columns else plain)
+    for r in range(header):
+        page.set_row(r, None, book.add_format({"valign": "top"}))  # a title runs on, unwrapped
+    if header >= 0:
+        page.freeze_panes(header + 1, 0)
+
+
+def _write_number(page: Any, row: int, column: int, value: float, style: Any) -> None:
+    if math.isinf(value):
+        page.write_string(row, column, str(value), style)
+    else:
+        page.write_number(row, column, _Exact(value), style)
+
+
+def _letters(value: Value) -> int:
+    if not isinstance(value, str):
+        return 0 if value is None else 11
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in value[:60])
+
+
+def _source(book: Any, spare: str, choices: Sequence[str]) -> list[str] | str:
+    """A short, simple list stands in the rule itself; any other on a hidden sheet."""
+    joined = ",".join(choices)
+    if len(joined) <= _LONGEST_INLINE_LIST and all(re.fullmatch(r"[\w .+−-]+", one) for one in choices):
+        return list(choices)
+    page = book.get_worksheet_by_name(spare) or book.add_worksheet(spare)
+    page.hide()
+    first = 0 if page.dim_rowmax is None else page.dim_rowmax + 1
+    for r, choice in enumerate(choices, first):
+        page.write_string(r, 0, choice)
+    return f"='{spare}'!$A${first + 1}:$A${first + len(choices)}"

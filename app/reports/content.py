@@ -55,6 +55,14 @@ class Table:
     caption: str = ""
     emphasis: frozenset[int] = frozenset()  # rows that stand out, such as the pool among the experts
 
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds numbers and otherwise only blanks."""
+        kinds = [
+            {row[c].is_number for row in self.rows if row[c].value != ""} for c in range(len(self.columns))
+        ]
+        return [kind == {True} for kind in kinds]
+
 
 @dataclass(frozen=True)
 class Chart:

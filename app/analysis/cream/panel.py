@@ -11,6 +11,12 @@ from app.study import Study
 from app.study.cream import Cream
 
 
+def cream_of(study: Study) -> Cream:
+    if study.cream is None or not study.cream.tasks:
+        raise refusal("This study has no tasks to rate, so no CREAM method applies.")
+    return study.cream
+
+
 @dataclass(frozen=True)
 class Panel:
     """The tasks, and the experts who rated at least one of them."""
@@ -24,9 +30,7 @@ class Panel:
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        cream = study.cream
-        if cream is None or not cream.tasks:
-            raise refusal("This study has no tasks to rate, so no CREAM method applies.")
+        cream = cream_of(study)
         raters = {expert for by_expert in cream.ratings.values() for expert in by_expert}
         experts = [expert for expert in study.expert_ids if expert in raters]
         if not experts:

@@ -1,15 +1,45 @@
 """The sections of a CREAM result."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from app.analysis import CreamResult
-from app.reports.content import Block, Section, Table, probability, words
+from app.analysis.cream.panel import cream_of
+from app.reports.content import Section
+from app.reports.cream import heps, modes, priorities, ratings, weight_working, weights
+from app.reports.cream.cells import ROWS_PER_CHART, task_name
+from app.reports.cream.task_working import task_working
 from app.study import Study
+
+__all__ = ["cream_sections"]
 
 
 def cream_sections(result: CreamResult, study: Study) -> list[Section]:
-    def heps() -> Iterator[Block]:
-        rows = [[words(name, task.title), probability(task.hep)] for name, task in result.tasks.items()]
-        yield Table("hep", "HEP per task", ["Task", "HEP"], rows)
+    """The answer, what it rests on, and then the working. Nothing is computed until a section is shown."""
+    return [*_summary(result, study), *_working(result, study)]
 
-    return [Section("result", "Human error probability", heps)]
+
+def _summary(result: CreamResult, study: Study) -> Iterator[Section]:
+    yield Section("result", "Human error probability", partial(heps.answer, result))
+    yield Section("ratings", "Ratings", partial(ratings.heat_map, result))
+    yield Section("weights", "Weights", partial(weights.weights, result))
+    yield Section("fix-first", "What to fix first", partial(priorities.fix_first, result))
+    yield Section("control-modes", "Control modes", partial(modes.control_modes, result))
+    if len(result.working.stated_weights) > 1:
+        disputes = partial(ratings.disagreement, result, cream_of(study))
+        yield Section("disagreement", "Where experts disagree most", disputes)
+
+
+def _working(result: CreamResult, study: Study) -> Iterator[Section]:
+    cream, detail = cream_of(study), partial(Section, detail=True)
+    if len(result.tasks) > ROWS_PER_CHART:
+        yield detail("all-tasks", "Charts of all tasks", partial(heps.all_charts, result))
+    if len(result.working.steps) > 1:
+        yield detail("loop", "The path of the weights through the loop", partial(weight_working.loop, result))
+    if result.cpc_weights:
+        blocks = partial(weight_working.cpc_weight_working, result, study, cream)
+        yield detail("cpc-weights", "Working: CPC weights", blocks)
+    for n, (name, task) in enumerate(result.tasks.items(), start=1):
+        yield detail(
+            f"task.{n}", f"Working: {task_name(name, task.title)}", partial(task_working, result, cream, name)
+        )

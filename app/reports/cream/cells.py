@@ -1,0 +1,75 @@
+"""Cells and phrases that several CREAM sections share."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from app import display
+from app.analysis import CreamResult
+from app.analysis.cream.result import TaskOutcome
+from app.reports.content import Cell, words
+from app.study.cpcs import CPCS, SCALE_TERMS, cpc_label, two_tuple
+
+T = TypeVar("T")
+Tasks = Sequence[tuple[str, TaskOutcome]]
+
+ROWS_PER_CHART = 24
+CPC_COLUMNS = tuple(map(cpc_label, CPCS))
+JUMP = "neutral jump"
+JUMP_EXPLAINED = (
+    "Neutral jump: a rating moves onto or off exactly “medium”, where this method's beliefs jump. "
+    "Part of such a change comes from the formula, and a better rating can even raise the HEP."
+)
+
+
+def chunks(items: Sequence[T], size: int = ROWS_PER_CHART) -> list[Sequence[T]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def gives_hep(result: CreamResult) -> bool:
+    return result.settings.pooling != "count"
+
+
+def task_name(name: str, title: str) -> str:
+    return name if title in ("", name) else f"{name} {title}"
+
+
+def task_cell(name: str, title: str) -> Cell:
+    return words(name, "" if title == name else title)
+
+
+def cpc_cell(cpc: str, note: str = "") -> Cell:
+    return words(cpc_label(cpc), note)
+
+
+def decimal(value: float | None, places: int = 4, *, note: str = "") -> Cell:
+    return Cell(value, display.fixed(value, places), note)
+
+
+def whole_number(value: int | None) -> Cell:
+    return decimal(value, 0)
+
+
+def hep_cell(value: float | None, note: str = "") -> Cell:
+    """A supporting HEP, without the "about 1 in" that the answer has."""
+    return Cell(value, display.scientific(value), note)
+
+
+def change_cell(change: float | None, *, jumps: bool = False) -> Cell:
+    return Cell(change, display.percent(change, signed=True), JUMP if jumps else "")
+
+
+def mode_cell(mode: str | None) -> Cell:
+    return words(mode or display.NONE)
+
+
+def rating_cell(value: float | None, scale: str, *, missing: str = "cannot judge") -> Cell:
+    """The number with its term, toned for a heat map."""
+    if value is None:
+        return Cell(None, display.NONE, missing)
+    term, _ = two_tuple(value)
+    text = display.fixed(value, 2, signed=True).removesuffix("0").removesuffix(".0")
+    return Cell(value, text, SCALE_TERMS[scale][term], tone=2 * term if scale == "effect" else term)
+
+
+def rating_cells(values: Iterable[float | None], scale: str, *, missing: str = "cannot judge") -> list[Cell]:
+    return [rating_cell(value, scale, missing=missing) for value in values]

@@ -1,0 +1,98 @@
+"""What to fix first."""
+
+from collections.abc import Iterator
+
+from app import display
+from app.analysis import CreamResult
+from app.analysis.cream.result import Priority, TaskOutcome
+from app.methods.cream.control_modes import MODES
+from app.reports.content import Block, Cell, Paragraph, Table, words
+from app.reports.cream.cells import (
+    JUMP,
+    JUMP_EXPLAINED,
+    change_cell,
+    cpc_cell,
+    gives_hep,
+    hep_cell,
+    mode_cell,
+    rating_cell,
+    task_cell,
+)
+from app.study.cpcs import CPCS, cpc_label
+
+_PLACES = ("First", "Second", "Third")
+_NO_CHANGE = 1e-9
+_HOW = "The HEP if every expert rated the condition one term better, with all weights held fixed."
+
+
+def _gain(priority: Priority) -> Cell:
+    note = f"{display.percent(priority.change, 0, signed=True)} to {display.scientific(priority.hep)}"
+    return cpc_cell(priority.cpc, f"{note}; {JUMP}" if priority.crosses_neutral else note)
+
+
+def fix_first(result: CreamResult) -> Iterator[Block]:
+    if not gives_hep(result):
+        yield _reducing(result)
+        return
+    rows, jumps = [], False
+    for name, task in result.tasks.items():
+        best = [priority for priority in task.priorities[: len(_PLACES)] if priority.change < -_NO_CHANGE]
+        jumps |= any(priority.crosses_neutral for priority in best)
+        rest = [words(display.NONE)] * (len(_PLACES) - len(best))
+        rows.append([task_cell(name, task.title), hep_cell(task.hep), *map(_gain, best), *rest])
+    title = "The improvements that lower each HEP most"
+    yield Table("fix-first", title, ["Task", "HEP now", *_PLACES], rows, _HOW)
+    if jumps:
+        yield Paragraph(JUMP_EXPLAINED)
+
+
+def _way_to_better_mode(task: TaskOutcome) -> Cell:
+    index = task.reduced - task.improved
+    better = [mode for mode in MODES if mode.highest_index < index]
+    if task.control_mode is None or not better:
+        return words(display.NONE)
+    return words(better[-1].name, f"{display.count(index - better[-1].highest_index, 'step')} away")
+
+
+def _reducing(result: CreamResult) -> Table:
+    def poorest_first(task: TaskOutcome) -> str:
+        reducing = [c for c, effect in enumerate(task.effects) if effect == -1]
+        reducing.sort(key=lambda c: task.mean_ratings[c] or 0)
+        return "; ".join(cpc_label(CPCS[c]) for c in reducing) or display.NONE
+
+    rows = [
+        [
+            task_cell(name, task.title),
+            mode_cell(task.control_mode),
+            words(poorest_first(task)),
+            _way_to_better_mode(task),
+        ]
+        for name, task in result.tasks.items()
+    ]
+    return Table(
+        "fix-first",
+        "The conditions that reduce reliability",
+        ["Task", "Control mode", "Conditions, the poorest first", "Next better mode"],
+        rows,
+        "A step is one condition fewer that reduces reliability, or one more that improves it. "
+        "Basic CREAM counts all conditions alike.",
+    )
+
+
+def ranking(result: CreamResult, task: TaskOutcome) -> Iterator[Block]:
+    """All nine CPCs of one task."""
+    if not task.priorities:
+        return
+    rows = [
+        [
+            cpc_cell(priority.cpc),
+            rating_cell(task.mean_ratings[CPCS.index(priority.cpc)], result.scale, missing="not judged"),
+            hep_cell(priority.hep),
+            change_cell(priority.change, jumps=priority.crosses_neutral),
+        ]
+        for priority in task.priorities
+    ]
+    columns = ["Condition", "Mean rating", "HEP if one term better", "Change"]
+    yield Table("ranking", "What to fix first", columns, rows, _HOW)
+    if any(priority.crosses_neutral for priority in task.priorities):
+        yield Paragraph(JUMP_EXPLAINED)

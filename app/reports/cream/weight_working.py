@@ -1,0 +1,195 @@
+"""How the weights came about: the experts' answers on the CPCs, and each step of the loop."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from app import display
+from app.analysis import CreamResult
+from app.analysis.cream.evaluation import counted
+from app.analysis.cream.panel import Panel
+from app.analysis.cream.subjective import ranking_weights
+from app.analysis.result import values
+from app.methods.arrays import floats
+from app.methods.cream.objective import fill_gaps
+from app.methods.cream.ratings import group_mean
+from app.methods.cream.subjective import CONSISTENT_UP_TO, RANDOM_INDEX, ahp_weights
+from app.reports import drawing
+from app.reports.content import Block, Cell, Chart, Paragraph, Table, figure, words
+from app.reports.cream.axes import MOST_SERIES, add_legend, is_narrow, series_style
+from app.reports.cream.cells import decimal, task_cell
+from app.reports.cream.weights import cpc_weights_origin
+from app.study import Study
+from app.study.cpcs import CPCS
+from app.study.cream import Cream
+
+_OBJECTIVE = {
+    "entropy": "Add 3 to each mean and divide by its column's sum, giving p. A CPC's objective weight is in "
+    "proportion to 1 + Σ p·ln p / ln(tasks).",
+    "critic": "A CPC's score is its column's sample standard deviation × Σ(1 − r), with r its correlation "
+    "with each column that varies. Those CPCs share their subjective weight by score.",
+    "gini-critic": "With y = (max − mean) / (max − min), a CPC's score is the Gini coefficient of y × "
+    "Σ(1 − |r|), with r its correlation with each column that varies. Those CPCs share their subjective "
+    "weight by score.",
+}
+_OWN = (
+    "d is the distance between an expert's CPC-weighted rating of a task and the group's, at the step before."
+)
+
+
+def _row(name: str, numbers: dict[str, float]) -> list[Cell]:
+    return [words(name), *map(decimal, numbers.values())]
+
+
+def _weights_behind_cpcs(result: CreamResult) -> dict[str, float]:
+    """Only the deviation loop finds the CPC weights again as the expert weights move."""
+    return result.working.steps[-1 if result.settings.loop == "deviation" else 0].expert_weights
+
+
+def cpc_weight_working(result: CreamResult, study: Study, cream: Cream) -> Iterator[Block]:
+    working = result.working
+    yield from _answers(result, cream)
+    if working.objective_weights:
+        yield _means(result, study)
+    kinds = {"Subjective": working.subjective_weights, "Objective": working.objective_weights}
+    rows = [
+        _row(kind, found) for kind, found in (kinds | {"Weight used": result.cpc_weights}).items() if found
+    ]
+    last = frozenset({len(rows) - 1})
+    yield Table("kinds", "Each kind of CPC weight", ["Kind", *CPCS], rows, cpc_weights_origin(result), last)
+
+
+def _answers(result: CreamResult, cream: Cream) -> Iterator[Table]:
+    source, experts = result.working.subjective_source, result.working.stated_weights
+    if source == "importance":
+        weights = _weights_behind_cpcs(result)
+        rows = [
+            [words(e), decimal(weights[e]), *(decimal(x, 2) for x in cream.importance[e])]
+            for e in experts
+            if e in cream.importance
+        ]
+        how = "From 0 to 4. The subjective weights are in proportion to each column's weighted mean."
+        yield Table("importance", "Importance of each CPC", ["Expert", "Weight", *CPCS], rows, how)
+    elif source == "ahp":
+        yield _ahp(result, cream)
+    elif source == "g1":
+        yield _g1(result, cream)
+
+
+def _ahp(result: CreamResult, cream: Cream) -> Table:
+    rows = [
+        [
+            words(expert),
+            decimal(ratio, 3, note="inconsistent" if ratio > CONSISTENT_UP_TO else ""),
+            *map(decimal, ahp_weights(floats([cream.ahp[expert]]), floats([1])).tolist()),
+        ]
+        for expert, ratio in result.working.consistency_ratios.items()
+    ]
+    how = (
+        f"Each row is the principal eigenvector of an expert's matrix, and its consistency ratio is (λmax − 9) / 8 / "
+        f"{RANDOM_INDEX}. The subjective weights are the eigenvector of the matrices' geometric mean under the "
+        "stated expert weights."
+    )
+    return Table("ahp", "Pairwise comparisons (AHP)", ["Expert", "Consistency ratio", *CPCS], rows, how)
+
+
+def _g1(result: CreamResult, cream: Cream) -> Table:
+    rows = [
+        [
+            words(expert),
+            words(" ".join(ranking.order), "ratios " + ", ".join(map(display.number, ranking.ratios))),
+            *map(decimal, ranking_weights(ranking).tolist()),
+        ]
+        for expert in result.working.stated_weights
+        if (ranking := cream.g1.get(expert))
+    ]
+    how = (
+        "In an expert's order each CPC weighs its ratio times the next. The subjective weights are each "
+        "column's mean under the stated expert weights."
+    )
+    return Table("g1", "Rankings (G1)", ["Expert", "Most important first", *CPCS], rows, how)
+
+
+def _means(result: CreamResult, study: Study) -> Table:
+    panel, settings = Panel.of(study), result.settings
+    weights = _weights_behind_cpcs(result)
+    means = group_mean(counted(panel.ratings, settings), floats([weights[e] for e in panel.experts]))
+    names = [
+        name for name, row in zip(panel.tasks, means, strict=True) if any(x is not None for x in values(row))
+    ]
+    rows = [
+        [task_cell(name, result.tasks[name].title), *map(decimal, row)]
+        for name, row in zip(names, fill_gaps(means).tolist(), strict=True)
+    ]
+    what = "effects (−3, 0 or 3)" if settings.on_effects else "ratings"
+    after = "" if settings.adjustment == "none" else " after adjustment"
+    which = "stated" if settings.loop == "grey" else "final"
+    how = f"The mean of the {what}{after}, under the {which} expert weights. {_OBJECTIVE[settings.objective]}"
+    return Table("means", "The means behind the objective weights", ["Task", *CPCS], rows, how)
+
+
+def _update_rule(result: CreamResult) -> tuple[str, str]:
+    """What the loop's scores are called, and how they become weights."""
+    settings, printed = result.settings, result.settings.formula == "printed"
+    if settings.loop == "grey":
+        return "Grey relational grade", (
+            f"{_OWN} The grade is the mean over tasks of (min d + ½ max d) / (d + ½ max d). The new weight is "
+            f"in proportion to grade × the {'previous' if printed else 'stated'} weight."
+        )
+    objective = "share" if printed else "(1 − share) / (experts − 1)"
+    return "Deviation", (
+        f"{_OWN} The deviation is the sum of d over the tasks. With an expert's share of all deviations, the new "
+        f"weight is {display.number(settings.eta)} × stated + {display.number(1 - settings.eta)} × {objective}."
+    )
+
+
+def loop(result: CreamResult) -> Iterator[Block]:
+    steps, experts = result.working.steps, list(result.working.stated_weights)
+    taken = display.count(len(steps) - 1, "step")
+    yield Paragraph(
+        f"The loop took {taken} from the stated weights. It stops when a step moves the group's ratings by no "
+        f"more than {display.number(result.settings.stop_at)}."
+    )
+    description = f"The weight of each of {display.count(len(experts), 'expert')} over {taken}."
+    yield Chart("path", "The path of the expert weights", description, partial(_draw_path, result))
+    rows = [
+        [words(str(n)), figure(step.move), *map(decimal, step.expert_weights.values())]
+        for n, step in enumerate(steps)
+    ]
+    span = ", divided by 6" if result.settings.loop == "deviation" else ""
+    how = (
+        f"The move is the Euclidean distance between the group's ratings of the tasks before and after{span}."
+    )
+    yield Table("steps", "Expert weights at each step", ["Step", "Move", *experts], rows, how)
+    name, how = _update_rule(result)
+    rows = [_row(str(n), step.scores) for n, step in enumerate(steps) if step.scores]
+    yield Table("scores", f"{name} at each step", ["Step", *experts], rows, how)
+    if steps[0].cpc_weights != steps[-1].cpc_weights:
+        rows = [_row(str(n), step.cpc_weights) for n, step in enumerate(steps)]
+        how = "The CPC weights are found again with each step's expert weights."
+        yield Table("cpc-steps", "CPC weights at each step", ["Step", *CPCS], rows, how)
+
+
+def _draw_path(result: CreamResult, width: float) -> Figure:
+    steps = result.working.steps
+    chart, axes = drawing.new_axes(width, 3.6)
+    experts = sorted(steps[-1].expert_weights, key=lambda expert: -steps[-1].expert_weights[expert])
+    named = experts if len(experts) > MOST_SERIES else list(steps[-1].expert_weights)
+    entries: list[tuple[Artist, str]] = []
+    for e, expert in enumerate(named):
+        path = [step.expert_weights[expert] for step in steps]
+        if e < MOST_SERIES:
+            style = series_style(e) | {"linestyle": "-", "markevery": max(1, len(steps) // 12), "zorder": 3}
+            entries.append((axes.plot(path, **style)[0], expert))
+        else:
+            axes.plot(path, color=drawing.RULE, linewidth=0.8)
+    axes.set(xlabel="Step", ylabel="Weight", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y")
+    short = max(len(name) for _, name in entries) <= 8
+    add_legend(chart, entries, (2 if is_narrow(width) else 4) * (1 + short))
+    return chart

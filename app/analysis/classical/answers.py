@@ -5,7 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from app.errors import refusal
+from app.analysis.classical.settings import ClassicalSettings
+from app.display import listing
+from app.errors import InputError, Problem, refusal
 from app.methods.arrays import Floats, floats
 from app.methods.classical.assessments import Assessments, assess
 from app.study import Study
@@ -23,33 +25,72 @@ class Answers:
     data: Assessments
 
     @classmethod
-    def of(cls, study: Study, name: str | None, *, overshoot: float = 0.1) -> Self:
+    def of(cls, study: Study, name: str | None, settings: ClassicalSettings) -> Self:
+        """Without the experts and seeds that the settings exclude."""
         questionnaire = study.questionnaire(name)
-        experts, questions = study.expert_ids, questionnaire.questions
+        _check_exclusions(study, questionnaire, settings)
+        experts = [expert for expert in study.expert_ids if expert not in settings.exclude_experts]
+        questions = [q for q in questionnaire.questions if q.id not in settings.exclude_seeds]
         blank = [None] * len(questionnaire.percentiles)
-        given = floats([[questionnaire.answer(e, q.id) or blank for q in questions] for e in experts])
-        if np.isnan(given).all():
-            raise refusal("No expert has submitted answers to this questionnaire yet.")
+        by_expert = (questionnaire.answers.get(expert, {}) for expert in experts)
+        given = floats([value for own in by_expert for q in questions for value in own.get(q.id) or blank])
         data = assess(
             floats(questionnaire.percentiles) / 100,
-            given,
+            given.reshape(len(experts), len(questions), len(blank)),
             floats([question.realization for question in questions]),
-            np.array([question.scale == "log" for question in questions]),
-            overshoot=overshoot,
+            np.array([question.scale == "log" for question in questions], dtype=bool),
+            overshoot=settings.overshoot,
         )
+        if not data.answered.any():
+            if settings.exclude_experts or settings.exclude_seeds:
+                raise refusal("No answer is left after the exclusions. Exclude fewer experts or seeds.")
+            raise refusal("No expert has submitted answers to this questionnaire yet.")
         _check_ranges(data, questions)
         return cls(study, questionnaire, experts, questions, data)
 
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        lower, upper = floats([bounds(question) for question in self.questions]).T
+        return lower, upper
+
+    def in_unit(self, scaled: Floats) -> Floats:
+        """Values (..., questions, any) in each question's own unit."""
+        return floats(np.exp(scaled, out=scaled.copy(), where=self.data.is_log[:, None]))
+
+    def reported(self, scaled: Floats) -> Floats:
+        """The same, clipped to each question's bounds."""
+        lower, upper = self.bounds
+        return np.clip(self.in_unit(scaled), lower[:, None], upper[:, None])
+
+
+def _check_exclusions(study: Study, questionnaire: Questionnaire, settings: ClassicalSettings) -> None:
+    seeds = [question.id for question in questionnaire.questions if question.is_seed]
+    problems = [
+        Problem(f"setting exclude_{noun}s", f"There is no {noun} “{name}”. {_choice(known)}")
+        for noun, names, known in (
+            ("expert", settings.exclude_experts, study.expert_ids),
+            ("seed", settings.exclude_seeds, seeds),
+        )
+        for name in names
+        if name not in known
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def _choice(known: list[str]) -> str:
+    return f"Choose {listing(known, last='or', most=30)}." if known else "This questionnaire has none."
+
 
 def _check_ranges(data: Assessments, questions: list[Question]) -> None:
-    for question, own, lower, upper in zip(
-        questions, data.answers.swapaxes(0, 1), data.lower, data.upper, strict=True
-    ):
-        too_wide = question.scale == "log" and upper > _LARGEST_LOGARITHM
-        if too_wide or (own <= lower).any() or (own >= upper).any():
+    lower, upper = data.ends
+    too_wide = data.is_log & (np.maximum(upper, -lower) > _LARGEST_LOGARITHM)
+    too_narrow = ((data.answers[..., 0] <= lower) | (data.answers[..., -1] >= upper)).any(axis=0)
+    for faulty, fault, remedy in ((too_wide, "wide", "smaller"), (too_narrow, "narrow", "larger")):
+        if faulty.any():
             raise refusal(
-                f"The range of question {question.id} is too {'wide' if too_wide else 'narrow'} to compute with. "
-                f"Give a {'smaller' if too_wide else 'larger'} overshoot.",
+                f"The range of question {questions[faulty.argmax()].id} is too {fault} to compute with. "
+                f"Give a {remedy} overshoot.",
                 place="setting overshoot",
             )
 
@@ -59,12 +100,3 @@ def bounds(quantity: Quantity) -> tuple[float, float]:
         -np.inf if quantity.lower is None else quantity.lower,
         np.inf if quantity.upper is None else quantity.upper,
     )
-
-
-def in_unit(scaled: Floats, quantity: Quantity) -> Floats:
-    return floats(np.exp(scaled)) if quantity.scale == "log" else scaled
-
-
-def reported(scaled: Floats, quantity: Quantity) -> Floats:
-    """Values in the question's own unit, clipped to its bounds."""
-    return floats(np.clip(in_unit(scaled, quantity), *bounds(quantity)))

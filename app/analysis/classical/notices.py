@@ -6,6 +6,7 @@ import numpy as np
 
 from app.analysis.classical.answers import Answers, bounds
 from app.analysis.classical.result import ClassicalResult
+from app.analysis.classical.settings import ClassicalSettings
 from app.analysis.result import Notice, note, warning
 from app.display import count, listing, number, ordinal, percent
 from app.methods.classical.assessments import TIE
@@ -16,10 +17,17 @@ DOMINANT_SHARE = 0.9
 
 
 def classical_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
+    yield from exclusion_notices(result.settings)
     yield from _question_notices(result, answers)
     yield from _pool_notices(result)
     yield from _seed_notices(result, answers)
     yield from _answer_notices(result, answers)
+
+
+def exclusion_notices(settings: ClassicalSettings) -> Iterator[Notice]:
+    for noun, excluded in (("Expert", settings.exclude_experts), ("Seed", settings.exclude_seeds)):
+        for name, reason in excluded.items():
+            yield warning(f"{noun.lower()}-excluded", f"{noun} {name} is excluded. Reason given: {reason}")
 
 
 def _question_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notice]:
@@ -98,12 +106,13 @@ def _answer_notices(result: ClassicalResult, answers: Answers) -> Iterator[Notic
     if gaps := int(np.sum(~answered[answered.any(axis=1)])):
         message = f"Not given: {count(gaps, 'answer')}. Each question pools the experts who answered it."
         yield note("answers-missing", message)
-    given = answers.questionnaire.answers
+    given = answers.questionnaire.answers if not answered.all() else {}
     partial = [
         f"{expert} on {question}"
         for expert, by_question in given.items()
         for question, values in by_question.items()
         if values and 0 < values.count(None) < len(values)
+        if expert in result.experts and question in result.questions
     ]
     if partial:
         yield warning(

@@ -1,33 +1,21 @@
 """Runs the classical model from end to end."""
 
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
 from app import display
-from app.analysis.classical.answers import Answers, bounds, in_unit, reported
+from app.analysis.classical.answers import Answers
 from app.analysis.classical.notices import classical_notices
-from app.analysis.classical.result import (
-    AlphaTrial,
-    ClassicalResult,
-    ExpertPerformance,
-    PooledAnswer,
-    PoolPerformance,
-)
+from app.analysis.classical.records import assemble, expert_records
+from app.analysis.classical.result import AlphaTrial, ClassicalResult
 from app.analysis.classical.settings import ClassicalSettings
-from app.analysis.result import Notice, in_order, value, whole
+from app.analysis.result import Notice, in_order
 from app.analysis.stated import stated_weights
 from app.errors import refusal
-from app.methods.arrays import Floats, floats, normalise, weighted_mean
-from app.methods.classical.assessments import with_ends
-from app.methods.classical.decision_maker import (
-    DecisionMaker,
-    decision_maker,
-    performance_weights,
-    reaches,
-    search_alpha,
-)
-from app.methods.classical.mixture import clipped_means
+from app.methods.arrays import Floats, floats, weighted_mean
+from app.methods.classical.decision_maker import decision_maker, performance_weights, reaches, search_alpha
+from app.methods.classical.mixture import clipped_means, discrepancy
 from app.methods.classical.scores import Scores, effective_seeds, score
 from app.study import Study
 
@@ -35,55 +23,50 @@ from app.study import Study
 def analyze_classical(
     study: Study, settings: ClassicalSettings, questionnaire: str | None
 ) -> ClassicalResult:
-    answers = Answers.of(study, questionnaire, overshoot=settings.overshoot)
+    answers = Answers.of(study, questionnaire, settings)
     data, power = answers.data, settings.power
     scores = score(data.answers, data, power=power)
-    took_part = data.answered.any(axis=1)
-    equal = decision_maker(data, floats(took_part), power=power)
-    alpha, trials, pool, weights = None, [], equal, floats(took_part)
-    notices: list[Notice] = []
+    weights, notices = fixed_weights(answers, settings)
+    alpha, information = None, None
+    trials: list[AlphaTrial] = []
     if settings.by_performance:
         alpha, trials = _choose_alpha(answers, scores, settings)
         cut, information = performance_weights(scores, floats([alpha]), by_item=settings.weights == "item")
-        pool = decision_maker(data, cut[0], information, power=power)
-        weights = (
-            cut[0] * information[:, 0]
-            if settings.weights == "global"
-            else weighted_mean(pool.weights, axis=0)
-        )
-    elif settings.weights == "user":
-        weights[took_part], notices = stated_weights(
-            study, [answers.experts[e] for e in np.flatnonzero(took_part)]
-        )
-        pool = decision_maker(data, weights, power=power)
-    shares = np.nan_to_num(normalise(weights))
-    result = ClassicalResult(
-        method="classical",
-        title=study.title,
-        input_fingerprint=study.fingerprint(),
-        settings=settings,
-        notices=[],
-        questionnaire=answers.questionnaire.id,
-        percentiles=answers.questionnaire.percentiles,
-        effective_seeds=effective_seeds(data),
-        experts={
-            expert: ExpertPerformance(
-                **_performance(scores, e), weight=shares[e], answered=data.answered[e].sum()
-            )
-            for e, expert in enumerate(answers.experts)
-        },
-        decision_maker=PoolPerformance(**_performance(pool.scores), alpha=alpha),
-        equal_weight=PoolPerformance(**_performance(equal.scores)),
-        alpha_trials=trials,
-        questions={q.id: _pooled_answer(answers, k, pool, equal) for k, q in enumerate(answers.questions)},
+        weights = cut[0]
+    equal = decision_maker(data, np.ones(len(weights)), power=power)
+    pool = decision_maker(data, weights, information, power=power)
+    if information is not None:
+        by_item = settings.weights == "item"
+        weights = weighted_mean(pool.weights, axis=0) if by_item else weights * information[:, 0]
+    means = np.nan_to_num(clipped_means(data, *answers.bounds))
+    result = assemble(
+        "classical",
+        answers,
+        settings,
+        experts=expert_records(answers, scores, weights, weighted_mean(discrepancy(data))),
+        pool=pool,
+        equal=equal,
+        alpha=alpha,
+        trials=trials,
+        means=np.clip(np.vecdot(pool.weights, means.T), *answers.bounds),
     )
     notices += classical_notices(result, answers)
     return result.model_copy(update={"notices": in_order(notices, study)})
 
 
+def fixed_weights(answers: Answers, settings: ClassicalSettings) -> tuple[Floats, list[Notice]]:
+    """The stated weights if the settings ask for them, else equal ones; 0 for whoever answered nothing."""
+    took_part = answers.data.answered.any(axis=1)
+    weights = floats(took_part)
+    if settings.weights != "user":
+        return weights, []
+    weights[took_part], notices = stated_weights(answers.study, list(compress(answers.experts, took_part)))
+    return weights, notices
+
+
 def seed_weights(study: Study, questionnaire: str | None, experts: list[str]) -> Floats:
     """Calibration × information of these experts, for weighing their other judgments."""
-    answers = Answers.of(study, questionnaire)
+    answers = Answers.of(study, questionnaire, ClassicalSettings())
     if not effective_seeds(answers.data):
         raise refusal(
             "No seed question with a realization has been answered.", place="setting expert_weights"
@@ -93,9 +76,8 @@ def seed_weights(study: Study, questionnaire: str | None, experts: list[str]) ->
     return floats([combined[answers.experts.index(expert)] for expert in experts])
 
 
-def _choose_alpha(
-    answers: Answers, scores: Scores, settings: ClassicalSettings
-) -> tuple[float, list[AlphaTrial]]:
+def check_weighable(answers: Answers, scores: Scores, settings: ClassicalSettings) -> None:
+    """Refuse performance weights that nobody could get."""
     if not effective_seeds(answers.data):
         raise refusal(
             f"{settings.weights.capitalize()} weights need seed questions, and no seed with a realization has "
@@ -109,6 +91,12 @@ def _choose_alpha(
             f"{display.number(scores.calibration[best])}. Give a lower α, or “optimal”.",
             place="setting alpha",
         )
+
+
+def _choose_alpha(
+    answers: Answers, scores: Scores, settings: ClassicalSettings
+) -> tuple[float, list[AlphaTrial]]:
+    check_weighable(answers, scores, settings)
     search = search_alpha(answers.data, scores, by_item=settings.weights == "item", power=settings.power)
     trials = [
         AlphaTrial(
@@ -122,32 +110,3 @@ def _choose_alpha(
         if not np.isnan(search.calibration[a])
     ]
     return (search.best if settings.alpha == "optimal" else settings.alpha), trials
-
-
-def _performance(scores: Scores, assessor: int = 0) -> dict[str, Any]:
-    calibration, information = scores.calibration[assessor], scores.information[assessor]
-    return {
-        "calibration": value(calibration),
-        "information": value(information),
-        "combined": value(calibration * information),
-        "bin_counts": scores.bin_counts[assessor].tolist(),
-    }
-
-
-def _pooled_answer(answers: Answers, k: int, pool: DecisionMaker, equal: DecisionMaker) -> PooledAnswer:
-    data, question = answers.data, answers.questions[k]
-    members = np.flatnonzero(pool.weights[k] > 0)
-    edges = with_ends(data.answers[members, k], floats(data.lower[k]), floats(data.upper[k]))
-    lower, upper = bounds(question)
-    means = clipped_means(
-        edges, data.bin_probabilities, is_log=question.scale == "log", lower=lower, upper=upper
-    )
-    return PooledAnswer(
-        kind="seed" if question.is_seed else "target",
-        realization=question.realization,
-        quantiles=whole(reported(pool.quantiles[k], question)),
-        mean=float(means @ pool.weights[k, members]) if len(members) else None,
-        equal_weight_quantiles=whole(reported(equal.quantiles[k], question)),
-        range=whole(in_unit(floats([data.lower[k], data.upper[k]]), question)),
-        weights={answers.experts[e]: pool.weights[k, e] for e in members},
-    )

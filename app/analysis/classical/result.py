@@ -18,6 +18,8 @@ class Performance(Record):
 class ExpertPerformance(Performance):
     weight: float  # with item weights, the mean over the questions
     answered: int
+    # Relative information to the equal-weight pool: the mean over all questions answered.
+    discrepancy: float | None = None
 
 
 class PoolPerformance(Performance):

@@ -1,10 +1,15 @@
 """Settings of the classical model."""
 
+import json
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
 from app.analysis.settings import Settings, between
+from app.study.base import Text
+
+_EXCLUSION_HELP = "Write each id with its reason, as in “E3: left early; E7: saw the seeds”."
 
 
 def _alpha(given: object) -> object:
@@ -16,6 +21,32 @@ def _alpha(given: object) -> object:
         raise ValueError(f"Give a number from 0 to 1, or “optimal”, not “{given}”.") from None
 
 
+def _exclusions(given: object) -> object:
+    """`E3: left early; E7: saw the seeds`, or the same as a JSON object."""
+    if isinstance(given, str):
+        given = _typed_exclusions(given.strip())
+    if not isinstance(given, Mapping):
+        raise ValueError(_EXCLUSION_HELP)
+    for name, reason in given.items():
+        if not isinstance(reason, str) or not reason.strip():
+            raise ValueError(f"Say why “{name}” is excluded. {_EXCLUSION_HELP}")
+    return given
+
+
+def _typed_exclusions(text: str) -> object:
+    if text.startswith("{"):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise ValueError(f"This is not valid JSON. {_EXCLUSION_HELP}") from None
+    entries = [entry.partition(":") for entry in text.split(";") if entry.strip()]
+    reasons = {name.strip(): reason.strip() for name, _, reason in entries}
+    if len(reasons) < len(entries):
+        raise ValueError("An id stands twice. Give each once, with its reason.")
+    return reasons
+
+
+Exclusions = Annotated[dict[Text, Text], BeforeValidator(_exclusions)]
 Alpha = Annotated[float | Literal["optimal"], BeforeValidator(_alpha)]
 
 
@@ -24,6 +55,9 @@ class ClassicalSettings(Settings):
     alpha: Alpha = "optimal"
     overshoot: Annotated[float, BeforeValidator(between(0, 10, open_low=True))] = 0.1
     power: Annotated[float, BeforeValidator(between(0, 1, open_low=True))] = 1.0
+    # Each id with the reason why it is left out of this run.
+    exclude_experts: Exclusions = {}
+    exclude_seeds: Exclusions = {}
 
     @property
     def by_performance(self) -> bool:

@@ -1,10 +1,11 @@
 """A questionnaire's answers on the scale where they are scored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from app.methods.arrays import Bools, Floats, floats
+from app.methods.arrays import Bools, Floats
 
 # Two scores, or a realization and a percentile, that are this close (relatively) are equal.
 TIE = 1e-9
@@ -18,10 +19,21 @@ class Assessments:
     answers: Floats  # (experts, questions, percentiles); NaN where not given
     realizations: Floats  # (questions,); NaN for a target
     is_log: Bools  # (questions,)
-    lower: Floats  # (questions,) the ends of the intrinsic range
-    upper: Floats
+    overshoot: float
 
-    @property
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """Each question's intrinsic range.
+
+        It runs from the lowest to the highest of all answers and the realization, widened on each side by
+        `overshoot` × its length.
+        """
+        lowest = np.fmin(np.fmin.reduce(self.answers[..., 0], axis=0), self.realizations)
+        highest = np.fmax(np.fmax.reduce(self.answers[..., -1], axis=0), self.realizations)
+        margin = self.overshoot * (highest - lowest)
+        return lowest - margin, highest + margin
+
+    @cached_property
     def answered(self) -> Bools:
         return ~np.isnan(self.answers[..., 0])
 
@@ -29,38 +41,37 @@ class Assessments:
     def is_seed(self) -> Bools:
         return ~np.isnan(self.realizations)
 
-    @property
-    def bin_probabilities(self) -> Floats:
-        return floats(np.diff(self.levels, prepend=0.0, append=1.0))
+    @cached_property
+    def edge_levels(self) -> Floats:
+        """The CDF at the edges of the bins."""
+        return np.concatenate([[0.0], self.levels, [1.0]])
 
-    def only(self, questions: Bools) -> "Assessments":
+    @cached_property
+    def bin_probabilities(self) -> Floats:
+        return self.edge_levels[1:] - self.edge_levels[:-1]
+
+    def only(self, questions: Bools | slice) -> "Assessments":
         """The same assessments for some of the questions."""
-        per_question = (self.realizations, self.is_log, self.lower, self.upper)
-        realizations, is_log, lower, upper = (values[questions] for values in per_question)
-        return Assessments(
-            self.levels, self.answers[:, questions], realizations, is_log.astype(bool), lower, upper
-        )
+        answers, realizations = self.answers[:, questions], self.realizations[questions]
+        return Assessments(self.levels, answers, realizations, self.is_log[questions], self.overshoot)
+
+    def among(self, experts: Bools) -> "Assessments":
+        """As if the other experts had answered nothing. The ranges shrink with them."""
+        return replace(self, answers=np.where(experts[:, None, None], self.answers, np.nan))
 
 
 def assess(
     levels: Floats, answers: Floats, realizations: Floats, is_log: Bools, *, overshoot: float = 0.1
 ) -> Assessments:
-    """Take logarithms where needed and find each question's intrinsic range.
-
-    The range runs from the lowest to the highest of all answers and the realization, widened on each side
-    by `overshoot` × its length. An answer with a missing percentile counts as not given.
-    """
+    """Take logarithms where needed. An answer with a missing percentile counts as not given."""
     answers = np.where(np.isnan(answers).any(axis=-1, keepdims=True), np.nan, answers)
     answers = np.log(answers, out=answers, where=is_log[:, None])
     realizations = np.log(realizations, out=realizations.copy(), where=is_log)
-    lowest = np.fmin(np.fmin.reduce(answers[..., 0], axis=0), realizations)
-    highest = np.fmax(np.fmax.reduce(answers[..., -1], axis=0), realizations)
-    margin = overshoot * (highest - lowest)
-    return Assessments(levels, answers, realizations, is_log, lowest - margin, highest + margin)
+    return Assessments(levels, answers, realizations, is_log, overshoot)
 
 
 def with_ends(quantiles: Floats, lower: Floats, upper: Floats) -> Floats:
     """Quantiles (..., percentiles) between the ends of their range: the edges of the bins."""
-    shape = (*quantiles.shape[:-1], 1)
-    ends = [np.broadcast_to(end[..., None], shape) for end in (lower, upper)]
-    return floats(np.concatenate([ends[0], quantiles, ends[1]], axis=-1))
+    edges = np.empty((*quantiles.shape[:-1], quantiles.shape[-1] + 2))
+    edges[..., 0], edges[..., 1:-1], edges[..., -1] = lower, quantiles, upper
+    return edges

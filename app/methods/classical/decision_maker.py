@@ -15,6 +15,7 @@ class DecisionMaker:
     weights: Floats  # (questions, experts), normalised; NaN where nobody with weight answered
     quantiles: Floats  # (questions, percentiles)
     scores: Scores  # of one assessor
+    ends: tuple[Floats, Floats]  # of its distribution, per question
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def decision_maker(
     factors = np.ones(data.answered.shape) if per_question is None else per_question
     quantiles = pooled_quantiles(data, weights[None], factors)
     shares = normalise(weights * (factors * data.answered).T)
-    return DecisionMaker(shares, quantiles[0], score(quantiles, data, power=power))
+    return DecisionMaker(shares, quantiles[0], score(quantiles, data, power=power), data.ends)
 
 
 def search_alpha(data: Assessments, experts: Scores, *, by_item: bool, power: float = 1.0) -> AlphaSearch:

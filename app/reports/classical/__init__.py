@@ -1,15 +1,32 @@
 """The sections of a result of the classical model."""
 
-from collections.abc import Iterator
+from functools import partial
 
 from app.analysis import ClassicalResult
-from app.reports.content import Block, Section, Table, figure, words
+from app.reports.classical import experts, pooled, questions, scoring
+from app.reports.classical.quantities import heading
+from app.reports.content import Section
 from app.study import Study
 
 
 def classical_sections(result: ClassicalResult, study: Study) -> list[Section]:
-    def means() -> Iterator[Block]:
-        rows = [[words(name), figure(pooled.mean)] for name, pooled in result.questions.items()]
-        yield Table("targets", "Pooled answers", ["Question", "Mean"], rows)
-
-    return [Section("result", "Pooled answers", means)]
+    numbered = enumerate(study.questionnaire(result.questionnaire).questions, 1)
+    asked = {n: question for n, question in numbered if question.id in result.questions}
+    targets = [question for question in asked.values() if not question.is_seed]
+    seeds = [question for question in asked.values() if question.is_seed]
+    found = [
+        Section("result", "Pooled answers", partial(pooled.lead, result, targets or seeds)),
+        Section("experts", "Experts and their weights", partial(experts.performance, result)),
+    ]
+    working = [
+        (targets and seeds, "seeds", "The pool on the seeds", partial(pooled.answers, result, seeds)),
+        (result.effective_seeds, "bins", "Where the realizations fell", partial(scoring.bins, result)),
+        (result.alpha_trials, "alpha", "The choice of α", partial(scoring.alpha, result)),
+        (result.method == "classical", "discrepancy", "Discrepancy", partial(experts.discrepancy, result)),
+    ]
+    found += [Section(key, title, blocks, detail=True) for applies, key, title, blocks in working if applies]
+    found += [
+        Section(f"question.{n}", heading(q), partial(questions.blocks, result, study, q), detail=True)
+        for n, q in asked.items()
+    ]
+    return found

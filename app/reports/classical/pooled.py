@@ -1,0 +1,92 @@
+"""The pooled answers: what a reader came for."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from app import display
+from app.analysis import ClassicalResult
+from app.reports.classical.quantities import (
+    axis_name,
+    percentile_columns,
+    question_cell,
+    value_cell,
+    value_cells,
+    weighing,
+)
+from app.reports.classical.ranges import Range, pages, range_chart
+from app.reports.content import Block, Chart, Paragraph, Table
+from app.study.percentiles import Question
+
+_MOST_AXES = 4
+_WIDEST_LINEAR_RATIO = 30
+
+
+def lead(result: ClassicalResult, questions: list[Question]) -> Iterator[Block]:
+    took_part = sum(expert.answered > 0 for expert in result.experts.values())
+    weighed = sum(expert.weight > 0 for expert in result.experts.values())
+    low, high = result.percentiles[0], result.percentiles[-1]
+    yield Paragraph(
+        f"Pooled from {weighed} of {display.count(took_part, 'expert')}, with {weighing(result)}. The pool gives "
+        f"the true value a {high - low:g}\u00a0% chance of lying between the {display.ordinal(low)} and the "
+        f"{display.ordinal(high)} percentile."
+    )
+    yield from answers(result, questions)
+
+
+def answers(result: ClassicalResult, questions: list[Question]) -> Iterator[Block]:
+    """The questions are all seeds or all targets."""
+    seeds = questions[0].is_seed
+    rows = [
+        [
+            question_cell(q),
+            *value_cells(q, result.questions[q.id].quantiles, len(result.percentiles)),
+            value_cell(q, result.questions[q.id].mean),
+            *([value_cell(q, q.realization)] if seeds else []),
+        ]
+        for q in questions
+    ]
+    columns = [
+        "Question",
+        *percentile_columns(result.percentiles),
+        "Mean",
+        *(["Realization"] if seeds else []),
+    ]
+    noun = "seeds" if seeds else "targets"
+    yield Table(noun, f"Pooled {noun}", columns, rows)
+    yield from _charts(result, [q for q in questions if result.questions[q.id].quantiles], noun)
+
+
+def _charts(result: ClassicalResult, questions: list[Question], noun: str) -> Iterator[Chart]:
+    """Questions share an axis only with their like. Where most differ, each has its own chart further down."""
+    groups: dict[str, list[Question]] = {}
+    for question in questions:
+        groups.setdefault(axis_name(question), []).append(question)
+    largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:_MOST_AXES]
+    for g, (axis, group) in enumerate(largest, 1):
+        rows = [_range(result, question) for question in group]
+        is_log = group[0].scale == "log" or _needs_log(rows)
+        if is_log and group[0].scale != "log":
+            axis += " (linear questions, drawn on a log axis)"
+        title = f"Pooled {noun}" + (f": {axis}" if len(groups) > 1 else "")
+        caption = "" if group[0].unit or group[0].is_probability else "Each question is in its own unit."
+        for n, part, shown in pages(rows):
+            yield Chart(
+                f"{noun}-{g}-{n}",
+                title + part,
+                f"The pooled range and mean of {display.count(len(shown), 'question')}, as in the table.",
+                partial(range_chart, shown, result.percentiles, axis, is_log=is_log),
+                caption,
+            )
+
+
+def _range(result: ClassicalResult, question: Question) -> Range:
+    pooled = result.questions[question.id]
+    name = f"{question.id}: {question.text}" if question.text else question.id
+    return Range(name, pooled.quantiles or [], pooled.mean, question.realization)
+
+
+def _needs_log(rows: list[Range]) -> bool:
+    """Whether the small quantities would vanish beside the large, and a log axis can hold them all."""
+    tops = [row.values[-1] for row in rows]
+    points = (v for row in rows for v in (row.values[0], row.mean, row.realization) if v is not None)
+    return min(points) > 0 and max(tops) > _WIDEST_LINEAR_RATIO * min(tops)

@@ -1,0 +1,53 @@
+"""How a question and its values are named and shown."""
+
+from collections.abc import Sequence
+
+from app import display
+from app.analysis import ClassicalResult
+from app.reports.content import Cell, figure, probability, words
+from app.study.percentiles import Question
+
+POOL, EQUAL = "Decision maker", "Equal weights"
+_LONGEST_HEADING = 90
+
+
+def heading(question: Question) -> str:
+    text = " ".join(question.text.split())
+    if len(text) > _LONGEST_HEADING:
+        text = text[:_LONGEST_HEADING].rstrip() + "…"
+    return f"{question.id}: {text}" if text else question.id
+
+
+def question_cell(question: Question) -> Cell:
+    unit = f"({question.unit})" if question.unit and not question.is_probability else ""
+    return words(question.id, f"{question.text} {unit}".strip())
+
+
+def value_cell(question: Question, value: float | None) -> Cell:
+    return probability(value) if question.is_probability else figure(value)
+
+
+def value_cells(question: Question, values: Sequence[float] | None, count: int) -> list[Cell]:
+    return [value_cell(question, values[p] if values else None) for p in range(count)]
+
+
+def score_cell(value: float | None) -> Cell:
+    return Cell(value, display.number(value, 3))
+
+
+def percentile_columns(percentiles: Sequence[float]) -> list[str]:
+    return [f"{percentile:g}\u00a0%" for percentile in percentiles]
+
+
+def axis_name(question: Question) -> str:
+    unit = "Probability" if question.is_probability else question.unit or "Value"
+    return f"{unit} (log scale)" if question.scale == "log" else unit
+
+
+def weighing(result: ClassicalResult) -> str:
+    """`global weights at the optimal α = 0.29`."""
+    settings, alpha = result.settings, result.decision_maker.alpha
+    if alpha is None:
+        return "the stated weights" if settings.weights == "user" else "equal weights"
+    optimal = "the optimal " if settings.alpha == "optimal" else ""
+    return f"{settings.weights} weights at {optimal}α = {display.number(alpha, 3)}"

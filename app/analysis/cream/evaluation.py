@@ -1,15 +1,19 @@
 """From ratings and final weights to the HEP. Runs, what-ifs and sensitivities all come this way."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from app.analysis.cream.result import CreamResult
 from app.analysis.cream.settings import CreamSettings
 from app.methods.arrays import Bools, Floats, floats, normalise, weighted_mean
 from app.methods.cream import evidential
 from app.methods.cream.adjustment import adjust
 from app.methods.cream.hep import hep
-from app.methods.cream.ratings import TOP, effect
+from app.methods.cream.ratings import NOISE, TOP, effect
+from app.study.cpcs import CPCS
 
 
 @dataclass(frozen=True)
@@ -48,24 +52,33 @@ def own_judgments(values: Floats, cpc_weights: Floats, settings: CreamSettings) 
     if settings.pooling == "count":
         return Judgment(np.full(values.shape[:-1], np.nan))
     if settings.pooling == "mean":
-        return Judgment(weighted_mean(values, cpc_weights) / TOP)
+        return Judgment(np.clip(weighted_mean(values, cpc_weights) / TOP, -1, 1))
     return _by_evidence(beliefs_in(values, settings), cpc_weights)
 
 
 def pooled_judgment(own: Judgment, rated: Bools, expert_weights: Floats) -> Judgment:
     """Pool over the experts who rated the task."""
     if own.beliefs is None:
-        return Judgment(weighted_mean(own.cii, expert_weights))
+        return Judgment(np.clip(weighted_mean(own.cii, expert_weights), -1, 1))
     return _by_evidence(own.beliefs, normalise(expert_weights * rated))
 
 
 @dataclass(frozen=True)
 class Model:
-    """Settings with their final weights: all that turns ratings into HEPs."""
+    """Settings with their final weights: all that turns ratings into HEPs.
+
+    Weights of shape (n, 1, 9) and (n, experts) try n sets of weights on ratings of shape (n, experts, 9).
+    """
 
     settings: CreamSettings
     cpc_weights: Floats
     expert_weights: Floats
+
+    @classmethod
+    def of(cls, result: CreamResult, experts: Iterable[str]) -> Self:
+        """A result's weights, held fixed. Counting needs no CPC weights, so any will do."""
+        cpc_weights = [result.cpc_weights[cpc] for cpc in CPCS] if result.cpc_weights else [1 / 9] * 9
+        return cls(result.settings, floats(cpc_weights), floats([result.expert_weights[e] for e in experts]))
 
     def judge(self, ratings: Floats, rated: Bools) -> tuple[Judgment, Judgment]:
         """Each expert's judgment and the pooled one, for ratings of shape (..., experts, 9)."""
@@ -78,10 +91,25 @@ class Model:
     def hep(self, ratings: Floats, rated: Bools) -> Floats:
         return self.hep_at(self.judge(ratings, rated)[1].cii)
 
-    def crosses_neutral(self, before: Floats, after: Floats) -> Bools:
-        """Whether a rating moves onto or off exactly 0, where graded beliefs jump; over (experts, 9)."""
+    def neutral_jumps(self, before: Floats, after: Floats) -> Bools:
+        """For each CPC, whether a rating that has weight moves onto or off exactly 0, where graded beliefs jump."""
         moved = (adjusted(before, self.settings) == 0) != (adjusted(after, self.settings) == 0)
-        return np.asarray(moved.any(axis=(-2, -1)) & (self.settings.pooling == "graded-er"))
+        return self._with_weight(moved & (self.settings.pooling == "graded-er"))
+
+    def rule_changes(self, before: Floats, after: Floats) -> Bools:
+        """For each CPC, whether the dependency rules move it by another amount than before."""
+        unadjusted = self.settings.model_copy(update={"adjustment": "none"})
+        was, now = (counted(x, self.settings) - counted(x, unadjusted) for x in (before, after))
+        return self._with_weight(np.abs(np.nan_to_num(now) - np.nan_to_num(was)) > NOISE)
+
+    def _with_weight(self, found: Bools) -> Bools:
+        return np.asarray((found & (self.expert_weights[:, None] > 0)).any(axis=-2) & (self.cpc_weights > 0))
+
+    def hep_without_jump(self, ratings: Floats, rated: Bools) -> Floats:
+        """The HEP if a rating of exactly 0 had the graded beliefs of its neighbours. In no paper."""
+        values = counted(ratings, self.settings)
+        own = own_judgments(np.where(values == 0, NOISE, values), self.cpc_weights, self.settings)
+        return self.hep_at(pooled_judgment(own, rated, self.expert_weights).cii)
 
 
 def shifted(ratings: Floats, shifts: Floats, *, top: float) -> Floats:

@@ -58,7 +58,7 @@ def rating_notices(panel: Panel, tasks: dict[str, TaskOutcome]) -> Iterator[Noti
         yield warning(
             "ratings-missing", f"“Cannot judge” was given for {unjudged.sum():,} of {total}. {effect}"
         )
-    unrated = np.isnan(panel.ratings).all(axis=1)
+    unrated = np.isfinite(panel.ratings).sum(axis=1) == 0
     if blind := [f"{CPCS[c]} of {panel.tasks[t]}" for t, c in np.argwhere(unrated) if not unrated[t].all()]:
         yield warning("cpc-unrated", f"Nobody could judge {listing(blind)}.")
     if n := sum(len(expert.adjustments) for task in tasks.values() for expert in task.experts.values()):
@@ -129,7 +129,7 @@ def expert_weight_notices(panel: Panel, weighing: Weighing) -> Iterator[Notice]:
         yield note("classical-expert-weights", message)
     if settings.loop and last.move is not None:
         yield note(f"departure-{settings.loop}", _DEPARTURES[settings.loop, settings.formula])
-        if last.move > settings.stop_at:
+        if last.move > settings.stop_at and len(weighing.steps) > MOST_STEPS:
             message = (
                 f"The expert weights had not settled after {MOST_STEPS} steps. The last step's are used."
             )

@@ -1,16 +1,17 @@
 """Each task's outcome, for the panel and for each expert."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from app.analysis.cream.evaluation import Judgment, Model, adjusted, shifted
 from app.analysis.cream.panel import Panel
-from app.analysis.cream.result import AdjustedRating, Beliefs, ExpertOutcome, Priority, TaskOutcome
-from app.analysis.result import value, values
-from app.methods.arrays import Floats
+from app.analysis.cream.result import AdjustedRating, Beliefs, Estimate, ExpertOutcome, Priority, TaskOutcome
+from app.analysis.result import value, values, whole
+from app.methods.arrays import Bools, Floats
 from app.methods.cream.adjustment import RULES, adjust
-from app.methods.cream.control_modes import control_mode, count_effects
+from app.methods.cream.control_modes import ControlMode, control_mode, count_effects
 from app.methods.cream.evidential import unassigned
 from app.methods.cream.ratings import disagreement, effect, group_mean
 from app.study.cpcs import CPCS
@@ -28,11 +29,27 @@ class _Outcomes:
         unadjusted = model.settings.pooling == "count" and model.settings.adjustment == "none"
         self.effects = effects if unadjusted else adjust(effects, effects)
         self.reduced, self.improved = count_effects(self.effects)
-        self.judged = ~np.isnan(ratings).all(axis=-1)
+        self.judged = np.isfinite(ratings).sum(axis=-1) > 0
+
+    def _mode(self, *index: int) -> ControlMode | None:
+        return (
+            control_mode(int(self.reduced[index]), int(self.improved[index])) if self.judged[index] else None
+        )
+
+    def _range(self, *index: int) -> list[float] | None:
+        return whole(self.range[index]) if self.left[index] else None
+
+    def estimate(self, n: int, before: float | None) -> Estimate:
+        hep, mode = value(self.hep[n]), self._mode(n)
+        return Estimate(
+            hep=hep,
+            hep_range=self._range(n),
+            control_mode=mode.name if mode else None,
+            change=relative_change(before, hep),
+        )
 
     def at(self, *index: int) -> dict[str, Any]:
-        reduced, improved, cii = int(self.reduced[index]), int(self.improved[index]), value(self.cii[index])
-        mode = control_mode(reduced, improved) if self.judged[index] else None
+        mode = self._mode(*index)
         beliefs = None
         if self.beliefs is not None and not np.isnan(self.left[index]):
             low, neutral, high = self.beliefs[index].tolist()
@@ -40,14 +57,14 @@ class _Outcomes:
                 reduced=low, not_significant=neutral, improved=high, unassigned=self.left[index]
             )
         return {
-            "cii": cii,
+            "cii": value(self.cii[index]),
             "hep": value(self.hep[index]),
-            "hep_range": self.range[index].tolist() if cii is not None and self.left[index] else None,
+            "hep_range": self._range(*index),
             "beliefs": beliefs,
             "control_mode": mode and mode.name,
             "mode_interval": mode and [mode.lowest_hep, mode.highest_hep],
-            "reduced": reduced,
-            "improved": improved,
+            "reduced": int(self.reduced[index]),
+            "improved": int(self.improved[index]),
             "effects": values(self.effects[index].tolist()),
         }
 
@@ -70,13 +87,30 @@ def _priorities(panel: Panel, model: Model, heps: Floats) -> list[list[Priority]
     by_task: list[list[Priority]] = [[] for _ in panel.tasks]
     for cpc, one_term in zip(CPCS, np.eye(9), strict=True):
         better = shifted(panel.ratings, one_term, top=panel.top)
-        after, crosses = model.hep(better, panel.rated), model.crosses_neutral(panel.ratings, better)
+        after = model.hep(better, panel.rated)
+        crosses = model.neutral_jumps(panel.ratings, better)
+        rules = model.rule_changes(panel.ratings, better)
         for t in np.flatnonzero(~np.isnan(heps)):
-            change = after[t] / heps[t] - 1
             by_task[t].append(
-                Priority(cpc=cpc, hep=after[t], change=change, crosses_neutral=bool(crosses[t]))
+                Priority(
+                    cpc=cpc,
+                    hep=after[t],
+                    change=after[t] / heps[t] - 1,
+                    crosses_neutral=bool(crosses[t].any()),
+                    changes_rules=bool(rules[t].any()),
+                )
             )
     return [sorted(found, key=lambda priority: round(priority.change, 12)) for found in by_task]
+
+
+def relative_change(before: float | None, after: float | None) -> float | None:
+    return after / before - 1 if before and after else None
+
+
+def estimates(model: Model, ratings: Floats, rated: Bools, heps: Sequence[float | None]) -> list[Estimate]:
+    """The panel's outcome for each of n sets of ratings (n, experts, 9), set against the n `heps`."""
+    pooled = _Outcomes(model.judge(ratings, rated)[1], group_mean(ratings, model.expert_weights), model)
+    return [pooled.estimate(n, before) for n, before in enumerate(heps)]
 
 
 def task_outcomes(panel: Panel, model: Model) -> dict[str, TaskOutcome]:

@@ -5,9 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from app import display
 from app.errors import refusal
 from app.methods.arrays import Bools, Floats, floats
 from app.study import Study
+from app.study.cpcs import SCALE_TERMS
 from app.study.cream import Cream
 
 
@@ -15,6 +17,27 @@ def cream_of(study: Study) -> Cream:
     if study.cream is None or not study.cream.tasks:
         raise refusal("This study has no tasks to rate, so no CREAM method applies.")
     return study.cream
+
+
+def rated_tasks(study: Study, only: str | None = None) -> list[str]:
+    """The tasks that somebody rated; or `only` one, which is refused unless it is such a task."""
+    cream = cream_of(study)
+    tasks = [task.id for task in cream.tasks]
+    if only is None:
+        return [task for task in tasks if cream.ratings.get(task)]
+    if only not in tasks:
+        raise refusal(f"there is no “{only}”. Choose {display.listing(tasks, last='or')}.", place="task")
+    if not cream.ratings.get(only):
+        raise refusal("No expert has submitted ratings of it yet.", place=f"task {only}")
+    return [only]
+
+
+def task_ratings(study: Study, task: str) -> tuple[list[str], Floats]:
+    """The experts who rated one task, and their ratings (experts, 9). No other task is read."""
+    (task,) = rated_tasks(study, task)
+    given = cream_of(study).ratings[task]
+    experts = [expert for expert in study.expert_ids if expert in given]
+    return experts, floats([given[expert] for expert in experts])
 
 
 @dataclass(frozen=True)
@@ -44,7 +67,7 @@ class Panel:
     @property
     def top(self) -> float:
         """The best rating on the study's scale."""
-        return 1.0 if self.cream.scale == "effect" else 3.0
+        return max(SCALE_TERMS[self.cream.scale])
 
     def without(self, expert: int) -> Self:
         return replace(

@@ -49,6 +49,7 @@ class Priority(Record):
     hep: float
     change: float  # relative: −0.25 is a quarter lower
     crosses_neutral: bool
+    changes_rules: bool = False  # the dependency rules then move the ratings differently
 
 
 class TaskOutcome(Outcome):
@@ -57,6 +58,15 @@ class TaskOutcome(Outcome):
     disagreement: list[float | None]
     experts: dict[str, ExpertOutcome]
     priorities: list[Priority]
+
+
+class Estimate(Record):
+    """A task's outcome under other ratings, weights or settings than a result's own."""
+
+    hep: float | None
+    hep_range: list[float] | None
+    control_mode: str | None
+    change: float | None  # relative to the result's HEP: −0.25 is a quarter lower
 
 
 class WeightStep(Record):

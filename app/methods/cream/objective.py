@@ -35,7 +35,7 @@ def entropy_weights(means: Floats, subjective: Floats) -> Floats | None:
 
 def critic_weights(means: Floats, subjective: Floats) -> Floats | None:
     """Score = sample standard deviation × Σ(1 − r)."""
-    return _share_by(lambda x: x.std(axis=0, ddof=1) * _conflict(np.corrcoef(x.T)), means, subjective)
+    return _share_by(lambda x: x.std(axis=0, ddof=1) * _conflict(floats(np.corrcoef(x.T))), means, subjective)
 
 
 def gini_critic_weights(means: Floats, subjective: Floats) -> Floats | None:

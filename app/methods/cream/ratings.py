@@ -21,7 +21,7 @@ def effect(ratings: Floats) -> Floats:
 
 def group_mean(ratings: Floats, expert_weights: Floats) -> Floats:
     """The panel's weighted mean rating, shape (tasks, 9)."""
-    return weighted_mean(ratings, expert_weights[:, None], axis=-2)
+    return weighted_mean(ratings, expert_weights[..., None], axis=-2)
 
 
 def disagreement(ratings: Floats, expert_weights: Floats) -> Floats:

@@ -8,15 +8,24 @@ from app.analysis.cream.panel import cream_of
 from app.reports.content import Section
 from app.reports.cream import heps, modes, priorities, ratings, weight_working, weights
 from app.reports.cream.cells import ROWS_PER_CHART, task_name
+from app.reports.cream.comparison import comparison_sections
+from app.reports.cream.scenarios import scenario_sections, what_if_section
+from app.reports.cream.sensitivity import sensitivity_sections
 from app.reports.cream.task_working import task_working
 from app.study import Study
 
-__all__ = ["cream_sections"]
+__all__ = [
+    "comparison_sections",
+    "cream_sections",
+    "scenario_sections",
+    "sensitivity_sections",
+    "what_if_section",
+]
 
 
 def cream_sections(result: CreamResult, study: Study) -> list[Section]:
     """The answer, what it rests on, and then the working. Nothing is computed until a section is shown."""
-    return [*_summary(result, study), *_working(result, study)]
+    return [*_summary(result, study), *_working(result, study), *sensitivity_sections(result, study)]
 
 
 def _summary(result: CreamResult, study: Study) -> Iterator[Section]:

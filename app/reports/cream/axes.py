@@ -28,7 +28,6 @@ def series_style(position: int) -> dict[str, Any]:
         "markerfacecolor": "none",
         "markersize": 5.5,
         "markeredgewidth": 1.2,
-        "linestyle": "none",
     }
 
 
@@ -37,7 +36,7 @@ class Rows:
 
     def __init__(
         self, width: float, names: Sequence[str], values: Sequence[str] = (), *, pitch: float = 0.46
-    ):
+    ) -> None:
         self.width, self.narrow = width, is_narrow(width)
         self.pitch = pitch + 0.16 * self.narrow
         self.figure, self.axes = drawing.new_axes(width, self.pitch * len(names) + 0.6)
@@ -90,7 +89,7 @@ class Rows:
     def legend(self, entries: Sequence[tuple[Artist, str]]) -> Figure:
         """Finish the chart with a legend under it."""
         longest = min(max(len(name) for _, name in entries), 22)
-        columns = max(1, min(len(entries), int(self.width * 14 / (longest + 7))))
+        columns = max(1, min(len(entries), int(self.width * 15 / (longest + 7))))
         self.grow(0.2 * math.ceil(len(entries) / columns) + 0.1)
         add_legend(self.figure, entries, columns)
         return self.figure
@@ -115,4 +114,4 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: i
 def mark(axes: Axes, xs: Sequence[float | None], ys: Sequence[float], **style: Any) -> Artist:
     """Markers at the values that exist."""
     points = [(x, y) for x, y in zip(xs, ys, strict=True) if x is not None]
-    return axes.plot([x for x, _ in points], [y for _, y in points], **{"linestyle": "none"} | style)[0]
+    return axes.plot([x for x, _ in points], [y for _, y in points], " ", **style)[0]

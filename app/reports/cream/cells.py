@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from app import display
 from app.analysis import CreamResult
-from app.analysis.cream.result import TaskOutcome
-from app.reports.content import Cell, words
+from app.analysis.cream.result import Estimate, Outcome, TaskOutcome
+from app.reports.content import Cell, Paragraph, words
 from app.study.cpcs import CPCS, SCALE_TERMS, cpc_label, two_tuple
 
 T = TypeVar("T")
@@ -14,10 +14,16 @@ Tasks = Sequence[tuple[str, TaskOutcome]]
 
 ROWS_PER_CHART = 24
 CPC_COLUMNS = tuple(map(cpc_label, CPCS))
+RANGE_COLUMNS = ("Range from", "Range to")
 JUMP = "neutral jump"
 JUMP_EXPLAINED = (
     "Neutral jump: a rating moves onto or off exactly “medium”, where this method's beliefs jump. "
     "Part of such a change comes from the formula, and a better rating can even raise the HEP."
+)
+RULES = "dependency rule"
+RULES_EXPLAINED = (
+    "Dependency rule: a neutral CPC follows the CPCs it depends on, and this move changes how far. "
+    "The gain can be larger than the move alone would give, or turn into a loss."
 )
 
 
@@ -54,8 +60,35 @@ def hep_cell(value: float | None, note: str = "") -> Cell:
     return Cell(value, display.scientific(value), note)
 
 
-def change_cell(change: float | None, *, jumps: bool = False) -> Cell:
-    return Cell(change, display.percent(change, signed=True), JUMP if jumps else "")
+def range_cells(outcome: Outcome | Estimate) -> list[Cell]:
+    """The ends of the "cannot judge" range. Where everything was judged, both are the HEP."""
+    return [hep_cell(end) for end in outcome.hep_range or (outcome.hep, outcome.hep)]
+
+
+def change_cell(change: float | None, note: str = "") -> Cell:
+    return Cell(change, display.percent(change, signed=True), note)
+
+
+def caveats(*, jump: bool, rules: bool) -> str:
+    """What else than the move itself is in a change."""
+    return "; ".join([JUMP] * jump + [RULES] * rules)
+
+
+def caveats_explained(*, jump: bool, rules: bool) -> list[Paragraph]:
+    return [Paragraph(text) for text in [JUMP_EXPLAINED] * jump + [RULES_EXPLAINED] * rules]
+
+
+def estimate_cell(estimate: Estimate) -> Cell:
+    """The HEP with its change, or the control mode where there is no HEP."""
+    if estimate.hep is None:
+        return mode_cell(estimate.control_mode)
+    return hep_cell(
+        estimate.hep, "" if estimate.change is None else display.percent(estimate.change, signed=True)
+    )
+
+
+def outcome_cell(task: TaskOutcome) -> Cell:
+    return mode_cell(task.control_mode) if task.hep is None else hep_cell(task.hep)
 
 
 def mode_cell(mode: str | None) -> Cell:

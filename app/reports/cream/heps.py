@@ -12,6 +12,7 @@ from app.analysis.cream.result import TaskOutcome
 from app.reports.content import Block, Cell, Chart, Paragraph, Table, probability
 from app.reports.cream.axes import MOST_SERIES, Rows, mark, series_style
 from app.reports.cream.cells import (
+    RANGE_COLUMNS,
     ROWS_PER_CHART,
     Tasks,
     chunks,
@@ -19,6 +20,7 @@ from app.reports.cream.cells import (
     gives_hep,
     hep_cell,
     mode_cell,
+    range_cells,
     task_cell,
     task_name,
 )
@@ -77,13 +79,13 @@ def _extreme_experts(task: TaskOutcome) -> list[Cell]:
 def _hep_table(result: CreamResult) -> Table:
     ranged = any(task.hep_range for task in result.tasks.values())
     several = len(result.working.stated_weights) > 1
-    columns = ["Task", "HEP", *["Range from", "Range to"] * ranged]
+    columns = ["Task", "HEP", *RANGE_COLUMNS * ranged]
     columns += [*["Lowest expert", "Highest expert"] * several, "CII", "Control mode"]
     rows = [
         [
             task_cell(name, task.title),
             probability(task.hep),
-            *(map(hep_cell, task.hep_range or [task.hep] * 2) if ranged else ()),
+            *range_cells(task) * ranged,
             *(_extreme_experts(task) if several else ()),
             decimal(task.cii, 3),
             mode_cell(task.control_mode),
@@ -105,7 +107,7 @@ def _interval_table(result: CreamResult) -> Table:
         [
             task_cell(name, task.title),
             mode_cell(task.control_mode),
-            *(probability(end) for end in task.mode_interval or [None, None]),
+            *(probability(end) for end in task.mode_interval or (None, None)),
             agreeing(task),
         ]
         for name, task in result.tasks.items()

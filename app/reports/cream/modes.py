@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -14,7 +14,7 @@ from app.analysis.cream.result import Outcome
 from app.methods.cream.control_modes import MODES, control_mode
 from app.reports import drawing
 from app.reports.content import Block, Cell, Chart, Table
-from app.reports.cream.axes import add_legend, is_narrow
+from app.reports.cream.axes import is_narrow
 from app.reports.cream.cells import mode_cell, task_cell, whole_number
 from app.reports.drawing import ACCENT_SHADE, CONTRAST_SHADE, INK, MUTED, PAPER, RULE, SHADE
 
@@ -56,37 +56,40 @@ def control_modes(result: CreamResult) -> Iterator[Block]:
 
 
 def _tag(names: list[str], letters: int) -> str:
-    """The ids where they fit a square, else their number."""
+    """The ids where they fit a square, else their number. A single id is cut short instead."""
     lines = drawing.label(", ".join(names), letters, lines=2)
-    if "…" not in lines and set(lines.replace(",", " ").split()) == set(" ".join(names).split()):
+    if set(lines.replace(",", " ").split()) == set(" ".join(names).split()):
         return lines
-    return f"×{len(names)}"
+    return f"×{len(names)}" if len(names) > 1 else drawing.label(names[0][: 2 * letters - 3], letters) + "…"
+
+
+def _draw_borders(axes: Axes, reduced: int, improved: int) -> None:
+    """A line towards each neighbour on the left or above that is in another mode."""
+    if control_mode(reduced, improved) == control_mode(reduced - 1, improved):
+        return
+    left, top = reduced - 0.5, improved + 0.5
+    if reduced:
+        axes.plot([left, left], [top - 1, top], color=MUTED, linewidth=1.2)
+    if reduced + improved < 9:
+        axes.plot([left, left + 1], [top, top], color=MUTED, linewidth=1.2)
 
 
 def _draw(places: _Places, width: float) -> Figure:
     narrow = is_narrow(width)
-    figure, axes = drawing.new_axes(width, 4.1 if narrow else 4.4)
+    figure, axes = drawing.new_axes(width, 3.6 if narrow else 4.0)
     for reduced in range(10):
         for improved in range(min(7, 9 - reduced) + 1):
             fill = _FILLS[control_mode(reduced, improved)]
             axes.add_patch(Rectangle((reduced - 0.5, improved - 0.5), 1, 1, facecolor=fill, edgecolor=PAPER))
-            index = reduced - improved
-            if any(index == mode.highest_index + 1 for mode in MODES):
-                left, top = reduced - 0.5, improved + 0.5
-                axes.plot([left, left, left + 1], [top - 1, top, top], color=MUTED, linewidth=1.2)
+            _draw_borders(axes, reduced, improved)
     box = {"boxstyle": "round,pad=0.25", "facecolor": INK, "edgecolor": "none"}
     for (x, y), names in places.items():
         tag, size = _tag(names, 4 if narrow else 10), 7 if narrow else 8
         axes.text(x, y, tag, ha="center", va="center", size=size, color=PAPER, bbox=box, in_layout=False)
     for mode, at in zip(MODES, [(2.65, 7), (5.65, 4), (7.65, 2), (8.6, 1)], strict=True):
-        axes.text(*at, mode.name, va="center", size=7 if narrow else 9, color=MUTED)
+        axes.text(*at, mode.name, va="center", size=7.5 if narrow else 9)
     axes.set(xlim=(-0.5, 9.5), ylim=(-0.5, 7.5), xticks=range(10), yticks=range(8))
     axes.set(xlabel="Conditions that reduce reliability", ylabel="Conditions that improve reliability")
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
-    entries: list[tuple[Artist, str]] = [
-        (Rectangle((0, 0), 1, 1, facecolor=fill, edgecolor=MUTED, linewidth=0.5), mode.name)
-        for mode, fill in _FILLS.items()
-    ]
-    add_legend(figure, entries, 2 if narrow else 4)
     return figure

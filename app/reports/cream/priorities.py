@@ -8,8 +8,8 @@ from app.analysis.cream.result import Priority, TaskOutcome
 from app.methods.cream.control_modes import MODES
 from app.reports.content import Block, Cell, Paragraph, Table, words
 from app.reports.cream.cells import (
-    JUMP,
-    JUMP_EXPLAINED,
+    caveats,
+    caveats_explained,
     change_cell,
     cpc_cell,
     gives_hep,
@@ -25,25 +25,33 @@ _NO_CHANGE = 1e-9
 _HOW = "The HEP if every expert rated the condition one term better, with all weights held fixed."
 
 
+def _caveats(priority: Priority) -> str:
+    return caveats(jump=priority.crosses_neutral, rules=priority.changes_rules)
+
+
+def _explained(shown: list[Priority]) -> list[Paragraph]:
+    jump, rules = any(p.crosses_neutral for p in shown), any(p.changes_rules for p in shown)
+    return caveats_explained(jump=jump, rules=rules)
+
+
 def _gain(priority: Priority) -> Cell:
     note = f"{display.percent(priority.change, 0, signed=True)} to {display.scientific(priority.hep)}"
-    return cpc_cell(priority.cpc, f"{note}; {JUMP}" if priority.crosses_neutral else note)
+    return cpc_cell(priority.cpc, "; ".join(filter(None, [note, _caveats(priority)])))
 
 
 def fix_first(result: CreamResult) -> Iterator[Block]:
     if not gives_hep(result):
         yield _reducing(result)
         return
-    rows, jumps = [], False
+    rows, shown = [], []
     for name, task in result.tasks.items():
         best = [priority for priority in task.priorities[: len(_PLACES)] if priority.change < -_NO_CHANGE]
-        jumps |= any(priority.crosses_neutral for priority in best)
+        shown += best
         rest = [words(display.NONE)] * (len(_PLACES) - len(best))
         rows.append([task_cell(name, task.title), hep_cell(task.hep), *map(_gain, best), *rest])
     title = "The improvements that lower each HEP most"
     yield Table("fix-first", title, ["Task", "HEP now", *_PLACES], rows, _HOW)
-    if jumps:
-        yield Paragraph(JUMP_EXPLAINED)
+    yield from _explained(shown)
 
 
 def _way_to_better_mode(task: TaskOutcome) -> Cell:
@@ -88,11 +96,10 @@ def ranking(result: CreamResult, task: TaskOutcome) -> Iterator[Block]:
             cpc_cell(priority.cpc),
             rating_cell(task.mean_ratings[CPCS.index(priority.cpc)], result.scale, missing="not judged"),
             hep_cell(priority.hep),
-            change_cell(priority.change, jumps=priority.crosses_neutral),
+            change_cell(priority.change, _caveats(priority)),
         ]
         for priority in task.priorities
     ]
     columns = ["Condition", "Mean rating", "HEP if one term better", "Change"]
     yield Table("ranking", "What to fix first", columns, rows, _HOW)
-    if any(priority.crosses_neutral for priority in task.priorities):
-        yield Paragraph(JUMP_EXPLAINED)
+    yield from _explained(task.priorities)

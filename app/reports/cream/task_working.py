@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from app import display
 from app.analysis import CreamResult
@@ -10,7 +11,16 @@ from app.analysis.cream.result import Outcome, TaskOutcome
 from app.methods.arrays import floats
 from app.methods.cream.ratings import effect
 from app.reports.content import Block, Cell, Paragraph, Table, words
-from app.reports.cream.cells import cpc_cell, decimal, gives_hep, hep_cell, rating_cell, rating_cells
+from app.reports.cream.cells import (
+    RANGE_COLUMNS,
+    cpc_cell,
+    decimal,
+    gives_hep,
+    hep_cell,
+    range_cells,
+    rating_cell,
+    rating_cells,
+)
 from app.reports.cream.modes import COUNT_COLUMNS, HOW_COUNTED, count_cells
 from app.reports.cream.priorities import ranking
 from app.study.cpcs import CPCS
@@ -26,9 +36,15 @@ _EVIDENCE = (
 
 
 def task_working(result: CreamResult, cream: Cream, name: str) -> Iterator[Block]:
+    """Each table names its task, since a terminal or a sheet shows it apart from its section."""
+    for block in _blocks(result, cream, name):
+        yield replace(block, title=f"{name}: {block.title}") if isinstance(block, Table) else block
+
+
+def _blocks(result: CreamResult, cream: Cream, name: str) -> Iterator[Block]:
     task = result.tasks[name]
     if not task.experts:
-        yield Paragraph("No expert has submitted ratings of this task.")
+        yield Paragraph(f"No expert has submitted ratings of {name}.")
         return
     yield _given(result, cream, name)
     yield from _reasons(task, cream, name)
@@ -148,18 +164,19 @@ def _heps(result: CreamResult, task: TaskOutcome) -> Table:
             share,
             decimal(own.cii),
             hep_cell(own.hep),
-            *map(hep_cell, (own.hep_range or [own.hep] * 2) * ranged),
+            *range_cells(own) * ranged,
         ]
         for (who, own), share in zip(_everyone(task), _shares(result, task), strict=True)
     ]
     how = "CII = belief in “improved” − belief in “reduced”."
     if result.settings.pooling == "mean":
-        how = "An expert's CII is the mean of their ratings under the CPC weights, divided by 3; the panel's is the weighted mean of those."
+        how = "An expert's CII is the mean of their ratings under the CPC weights, divided by 3."
+        how += " The panel's is the weighted mean of those."
     lowest = result.settings.lowest_hep
     how += f" HEP = {display.scientific(math.sqrt(lowest), 5)} × exp({display.fixed(math.log(lowest) / 2)} × CII)."
     if ranged:
         how += " The range takes CII ± the unassigned belief."
-    columns = ["Expert", "Weight", "CII", "HEP", *["Range from", "Range to"] * ranged]
+    columns = ["Expert", "Weight", "CII", "HEP", *RANGE_COLUMNS * ranged]
     return Table("heps", "CII and HEP", columns, rows, how, _last(task))
 
 

@@ -182,11 +182,11 @@ def _draw_path(result: CreamResult, width: float) -> Figure:
     for e, expert in enumerate(named):
         path = [step.expert_weights[expert] for step in steps]
         if e < MOST_SERIES:
-            style = series_style(e) | {"linestyle": "-", "markevery": max(1, len(steps) // 12), "zorder": 3}
-            entries.append((axes.plot(path, **style)[0], expert))
+            (line,) = axes.plot(path, markevery=max(1, len(steps) // 12), zorder=3, **series_style(e))
+            entries.append((line, expert))
         else:
             axes.plot(path, color=drawing.RULE, linewidth=0.8)
-    axes.set(xlabel="Step", ylabel="Weight", ylim=(0, None))
+    axes.set(xlabel="Step", ylabel="Weight")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")

@@ -9,7 +9,7 @@ from app.reports.content import Block, Table, weight, words
 from app.reports.cream.cells import cpc_cell
 from app.study.cpcs import CPCS
 
-_OBJECTIVE = {"entropy": "entropy", "critic": "CRITIC", "gini-critic": "Gini-CRITIC"}
+OBJECTIVE_NAMES = {"entropy": "entropy", "critic": "CRITIC", "gini-critic": "Gini-CRITIC"}
 _EXPERT_WEIGHTS = {
     "deviation": "The stated weights, moved by how far each expert deviates from the group.",
     "grey": "The stated weights, scaled by each expert's closeness to the group (grey relational grade).",
@@ -34,7 +34,7 @@ def cpc_weights_origin(result: CreamResult) -> str:
         )
     return (
         f"Subjective weights come from {source}, objective weights from how the ratings differ between "
-        f"tasks ({_OBJECTIVE[settings.objective]}). The weight used {formula}."
+        f"tasks ({OBJECTIVE_NAMES[settings.objective]}). The weight used {formula}."
     )
 
 

@@ -1,0 +1,62 @@
+"""The whole method run again, weights and all: with other thresholds, and with each expert left out."""
+
+import numpy as np
+
+from app.analysis.cream.evaluation import Model
+from app.analysis.cream.outcomes import estimates
+from app.analysis.cream.panel import Panel, rated_tasks
+from app.analysis.cream.result import CreamResult, Estimate
+from app.analysis.cream.weighing import weigh
+from app.analysis.result import Record
+from app.errors import InputError
+from app.study import Study
+
+THRESHOLDS = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+
+
+class ThresholdTrial(Record):
+    threshold: float
+    steps: int
+    tasks: dict[str, Estimate]
+
+
+class Omission(Record):
+    left_out: str
+    tasks: dict[str, Estimate] = {}
+    reason: str | None = None  # why the others give no result
+
+
+def _estimates(panel: Panel, model: Model, result: CreamResult, tasks: list[str]) -> dict[str, Estimate]:
+    rows = np.isin(panel.tasks, tasks)
+    heps = [result.tasks[task].hep for task in tasks]
+    return dict(zip(tasks, estimates(model, panel.ratings[rows], panel.rated[rows], heps), strict=True))
+
+
+def threshold_trials(study: Study, result: CreamResult, *, task: str | None = None) -> list[ThresholdTrial]:
+    """From the loosest threshold to the tightest, the result's own among them. Empty where no loop ran."""
+    if len(result.working.steps) == 1:
+        return []
+    panel, tasks, trials = Panel.of(study), rated_tasks(study, task), []
+    for threshold in sorted({*THRESHOLDS, result.settings.stop_at}, reverse=True):
+        weighing = weigh(
+            panel, result.settings.model_copy(update={"threshold": threshold}), result.questionnaire
+        )
+        found = _estimates(panel, weighing.model, result, tasks)
+        trials.append(ThresholdTrial(threshold=threshold, steps=len(weighing.steps) - 1, tasks=found))
+    return trials
+
+
+def expert_omissions(study: Study, result: CreamResult, *, task: str | None = None) -> list[Omission]:
+    """One run for each expert, so the time grows with experts² × tasks. Empty for a single expert."""
+    panel, tasks = Panel.of(study), rated_tasks(study, task)
+    if len(panel.experts) == 1:
+        return []
+    return [_omission(panel.without(e), expert, result, tasks) for e, expert in enumerate(panel.experts)]
+
+
+def _omission(others: Panel, expert: str, result: CreamResult, tasks: list[str]) -> Omission:
+    try:
+        weighing = weigh(others, result.settings, result.questionnaire)
+    except InputError:
+        return Omission(left_out=expert, reason="None of the other experts has any weight.")
+    return Omission(left_out=expert, tasks=_estimates(others, weighing.model, result, tasks))

@@ -1,0 +1,135 @@
+"""One what-if, and named scenarios side by side."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from app import display
+from app.analysis import CreamResult
+from app.analysis.cream.result import Estimate
+from app.analysis.cream.what_if import Scenario, WhatIf
+from app.reports.content import Block, Chart, Paragraph, Section, Table, probability, words
+from app.reports.cream.axes import Rows, mark
+from app.reports.cream.cells import (
+    RANGE_COLUMNS,
+    caveats,
+    caveats_explained,
+    change_cell,
+    chunks,
+    cpc_cell,
+    gives_hep,
+    hep_cell,
+    mode_cell,
+    range_cells,
+    rating_cells,
+    task_cell,
+    task_name,
+)
+from app.reports.drawing import ACCENT, INK, MUTED, PAPER
+from app.study.cpcs import CPCS, SCALE_TERMS, in_words
+
+_HELD = "All weights are held as they are in the result. The experts' answers are not changed."
+
+
+def changes_in_words(scenario: Scenario, scale: str) -> str:
+    """`C4 good, C6 +1`."""
+    changes = {cpc: "+" * (by > 0) + display.number(by) for cpc, by in scenario.shifts.items() if by}
+    changes |= {cpc: in_words(rating, SCALE_TERMS[scale]) for cpc, rating in scenario.ratings.items()}
+    return ", ".join(f"{cpc} {change}" for cpc, change in sorted(changes.items())) or "no change"
+
+
+def what_if_section(result: CreamResult, found: WhatIf) -> Section:
+    """No chart, so that it can follow a slider. It includes the what-if's notices."""
+    return Section("what-if", "What if", partial(_what_if, result, found))
+
+
+def scenario_sections(result: CreamResult, scenarios: Sequence[WhatIf]) -> list[Section]:
+    return [Section("scenarios", "Scenarios", partial(_scenarios, result, scenarios))]
+
+
+def _headline(found: WhatIf) -> str:
+    before, after = found.before, found.after
+    if after.hep is None:
+        if after.control_mode == before.control_mode:
+            return f"The control mode stays {after.control_mode or 'unknown'}."
+        return f"The control mode goes from {before.control_mode or 'unknown'} to {after.control_mode}."
+    if after.change is None or abs(after.change) < 1e-9:
+        return f"The HEP {'becomes' if after.change is None else 'stays at'} {display.scientific(after.hep)}."
+    return (
+        f"The HEP {'falls' if after.change < 0 else 'rises'} by {display.percent(abs(after.change))}, from "
+        f"{display.scientific(before.hep)} to {display.scientific(after.hep)}."
+    )
+
+
+def _what_if(result: CreamResult, found: WhatIf) -> Iterator[Block]:
+    yield Paragraph(_headline(found))
+    yield from (Paragraph(notice.message) for notice in found.notices)
+    sides: dict[str, Estimate] = {"As rated": found.before, "What if": found.after}
+    rows = [[words("HEP"), *(probability(side.hep) for side in sides.values())]] * gives_hep(result)
+    if any(side.hep_range for side in sides.values()):
+        rows += map(list, zip(map(words, RANGE_COLUMNS), *map(range_cells, sides.values()), strict=True))
+    rows.append([words("Control mode"), *(mode_cell(side.control_mode) for side in sides.values())])
+    rows += [
+        [cpc_cell(cpc), *rating_cells(means, result.scale, missing="not judged")]
+        for cpc, *means in zip(CPCS, found.mean_ratings_before, found.mean_ratings_after, strict=True)
+        if found.scenario.shifts.get(cpc) or cpc in found.scenario.ratings
+    ]
+    task = found.scenario.task
+    yield Table("what-if", task_name(task, result.tasks[task].title), ["Item", *sides], rows, _HELD)
+
+
+def _name(result: CreamResult, found: WhatIf) -> str:
+    return found.scenario.name or changes_in_words(found.scenario, result.scale)
+
+
+def _scenarios(result: CreamResult, scenarios: Sequence[WhatIf]) -> Iterator[Block]:
+    if not scenarios:
+        yield Paragraph("There is no scenario yet. Move a task's ratings, and give the scenario a name.")
+        return
+    has_hep = gives_hep(result)
+    for n, some in enumerate(chunks(scenarios) if has_hep else [], start=1):
+        description = display.listing(f"{_name(result, s)} {display.scientific(s.after.hep)}" for s in some)
+        yield Chart(
+            f"scenario-chart-{n}", "HEP in each scenario", f"{description}.", partial(_draw, result, some)
+        )
+    rows = []
+    for found in scenarios:
+        scenario, before, after = found.scenario, found.before, found.after
+        note = caveats(jump=bool(found.neutral_jumps), rules=bool(found.rule_changes))
+        rows.append(
+            [
+                words(
+                    _name(result, found), changes_in_words(scenario, result.scale) if scenario.name else ""
+                ),
+                task_cell(scenario.task, result.tasks[scenario.task].title),
+                *[hep_cell(before.hep), probability(after.hep), change_cell(after.change, note)] * has_hep,
+                mode_cell(before.control_mode),
+                mode_cell(after.control_mode),
+            ]
+        )
+    columns = [
+        "Scenario",
+        "Task",
+        *["HEP as rated", "HEP", "Change"] * has_hep,
+        "Mode as rated",
+        "Control mode",
+    ]
+    yield Table("scenarios", "Scenarios", columns, rows, _HELD)
+    if has_hep:
+        jump, rules = any(s.neutral_jumps for s in scenarios), any(s.rule_changes for s in scenarios)
+        yield from caveats_explained(jump=jump, rules=rules)
+
+
+def _draw(result: CreamResult, scenarios: Sequence[WhatIf], width: float) -> Figure:
+    names = [f"{found.scenario.task}: {_name(result, found)}" for found in scenarios]
+    chart = Rows(width, names, [display.scientific(found.after.hep) for found in scenarios], pitch=0.36)
+    chart.hep_axis(result.settings.lowest_hep)
+    before, after = [s.before.hep for s in scenarios], [s.after.hep for s in scenarios]
+    rows = range(len(scenarios))
+    for row, was, now in zip(rows, before, after, strict=True):
+        if was and now:
+            chart.axes.plot([was, now], [row, row], color=MUTED, linewidth=1.2)
+    rated = mark(chart.axes, before, rows, marker="o", markersize=7, color=INK, markerfacecolor=PAPER)
+    moved = mark(chart.axes, after, rows, marker="D", markersize=6.5, color=ACCENT)
+    return chart.legend([(rated, "As rated"), (moved, "In the scenario")])

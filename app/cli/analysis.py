@@ -1,13 +1,16 @@
 """`hepwise analyze`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app import analysis, reports
-from app.cli import options
+from app.cli import options, writing
 from app.cli.output import print_json, print_notices, print_sections
 from app.cli.reading import reads_study
+from app.reports.provenance import describe_method
+from app.reports.report import Run
 from app.study import Study
 
 commands = typer.Typer()
@@ -22,12 +25,26 @@ def analyze(
     questionnaire: options.QuestionnaireId = None,
     as_json: options.AsJson = False,
     working: Annotated[bool, typer.Option("--working", help="Also print every intermediate table.")] = False,
+    report: Annotated[
+        Path | None, typer.Option("--report", metavar="OUT", help="Write a report, as .html or .docx.")
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option("--export", metavar="DIR", help="Write tables, charts, samples and Open-PSA events."),
+    ] = None,
+    names: Annotated[
+        bool, typer.Option("--names", help="Keep the experts' ids in a report or export, not E1, E2, …")
+    ] = False,
 ) -> None:
     """Run a method on a study's answers."""
+    writing.check_places(report, export)
     result = analysis.analyze(study, method, options.settings_from(settings), questionnaire=questionnaire)
+    if report or export:
+        writing.write_run(Run(study, result), report, export, names=names)
     if as_json:
         print_json(result.model_dump(mode="json"))
     else:
         shown = [section for section in reports.sections(result, study) if working or not section.detail]
-        print_sections(f"{result.title or 'Untitled study'}: {result.method}", shown)
+        name = describe_method(result.method).name
+        print_sections(f"{result.title or 'Untitled study'}\n{name} ({result.method})", shown)
     print_notices(result.notices)

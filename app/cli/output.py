@@ -7,15 +7,17 @@ from contextlib import contextmanager
 
 import typer
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
 from app.analysis.result import Notice
 from app.errors import InputError
-from app.reports.content import Cell, Paragraph, Section, Table
+from app.reports.content import Cell, Chart, Paragraph, Section, Table
 
 _MOST_PROBLEMS = 100
+_FILE_WIDTH, _PROSE_WIDTH, _LONGEST_WORD, _GAP = 140, 100, 16, 2  # in letters
 
 
 def plain(text: str) -> str:
@@ -49,25 +51,85 @@ def print_sections(title: str, sections: Iterable[Section]) -> None:
     """Tables and paragraphs; a terminal has no charts."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
-    console.print(Text(plain(title), style="bold"))
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else _FILE_WIDTH)
+
+    def say(text: str, style: str = "") -> None:
+        console.print(Text(plain(text), style=style), width=min(console.width, _PROSE_WIDTH))
+
+    say(title, "bold")
     for section in sections:
-        for block in section.blocks():
-            if isinstance(block, Table):
-                console.print(Text(plain(f"\n{block.title}"), style="bold"), _grid(block), sep="\n")
-            elif isinstance(block, Paragraph):
-                console.print(Text(plain(f"\n{block.text}")))
+        blocks = [block for block in section.blocks() if not isinstance(block, Chart)]
+        if section.detail and blocks:
+            say(f"\n== {section.title} ==", "bold")
+        for block in blocks:
+            if isinstance(block, Paragraph):
+                say(f"\n{block.text}")
+                continue
+            for table in block.in_parts(_parts(block, console.width)):
+                say(f"\n{table.title}", "bold")
+                console.print(_grid(table, console.width))
+                if table.caption:
+                    say(table.caption, "dim")
 
 
-def _shown(cell: Cell) -> Text:
-    return Text(plain(f"{cell.text} ({cell.note})" if cell.note else cell.text))
+def _shown(cell: Cell, *, stacked: bool) -> Text:
+    text = Text(plain(cell.text))
+    if cell.note:
+        text.append(plain(f"\n{cell.note}" if stacked else f" ({cell.note})"), "dim")
+    return text
 
 
-def _grid(table: Table) -> Grid:
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for c, column in enumerate(table.columns):
-        numeric = all(row[c].is_number for row in table.rows)
-        grid.add_column(Text(plain(column)), justify="right" if numeric else "left", overflow="fold")
-    for r, row in enumerate(table.rows):
-        grid.add_row(*map(_shown, row), style="bold" if r in table.emphasis else None)
+def _least_width(table: Table, column: int) -> int:
+    """What a column needs so that no number is broken, and no word of ordinary length."""
+    cells = [row[column] for row in table.rows]
+    texts = {table.columns[column], *(text for cell in cells for text in (cell.text, cell.note))}
+    word = max((cell_len(word) for text in texts for word in text.split()), default=1)
+    line = max((cell_len(text) for cell in cells for text in (cell.text, cell.note)), default=1)
+    number = max((cell_len(cell.text) for cell in cells if cell.is_number), default=1)
+    return max(min(word, _LONGEST_WORD), number, min(line, _LONGEST_WORD))
+
+
+def _parts(table: Table, width: int) -> list[list[int]]:
+    """The columns after the first, in as many runs as the terminal's width calls for."""
+    first, *others = (_least_width(table, c) for c in range(len(table.columns)))
+    parts: list[list[int]] = []
+    used = width
+    for c, least in enumerate(others, 1):
+        if used + _GAP + least > width:
+            parts.append([])
+            used = first
+        parts[-1].append(c)
+        used += _GAP + least
+    return parts
+
+
+def _widths(least: list[int], most: list[int], room: int) -> list[int]:
+    most = [max(pair) for pair in zip(least, most, strict=True)]
+    spare = min(max(room - sum(least), 0) / max(sum(most) - sum(least), 1), 1)
+    return [low + int(spare * (high - low)) for low, high in zip(least, most, strict=True)]
+
+
+def _grid(table: Table, width: int) -> Grid:
+    """Notes stand beside their cells if all then fits, else under them."""
+    room = width - _GAP * (len(table.columns) - 1)
+    for stacked in (False, True):
+        rows = [[_shown(cell, stacked=stacked) for cell in row] for row in table.rows]
+        most = [
+            max(
+                cell_len(line)
+                for text in (column, *(row[c].plain for row in rows))
+                for line in text.split("\n")
+            )
+            for c, column in enumerate(table.columns)
+        ]
+        if sum(most) <= room:
+            break
+    widths = _widths([_least_width(table, c) for c in range(len(most))], most, room)
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for column, numeric, fit in zip(table.columns, table.numeric, widths, strict=True):
+        grid.add_column(
+            Text(plain(column)), justify="right" if numeric else "left", overflow="fold", max_width=fit
+        )
+    for r, row in enumerate(rows):
+        grid.add_row(*row, style="bold" if r in table.emphasis else None)
     return grid

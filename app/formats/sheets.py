@@ -114,7 +114,7 @@ def _write_cells(book: Any, page: Any, sheet: Sheet) -> None:
             elif not isinstance(value, str | None) and not math.isnan(value):
                 _write_number(page, r, c, value, style or plain)
             if r >= header:
-                widths[c] = max(widths.get(c, 0), _letters(value))
+                widths[c] = max(widths.get(c, 0), letters(value))
     for c in {*widths, *sheet.widths}:
         width = sheet.widths.get(c) or min(max(widths[c] + 2, 10), 60)
         page.set_column(c, c, width, text if c in sheet.text_columns else plain)
@@ -131,10 +131,11 @@ def _write_number(page: Any, row: int, column: int, value: float, style: Any) ->
         page.write_number(row, column, _Exact(value), style)
 
 
-def _letters(value: Value) -> int:
+def letters(value: Value) -> int:
+    """About how many Latin letters wide the value is. Long text counts by its start."""
     if not isinstance(value, str):
         return 0 if value is None else 11
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in value[:60])
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in value[:100])
 
 
 def _source(book: Any, spare: str, choices: Sequence[str]) -> list[str] | str:

@@ -3,8 +3,9 @@
 A page, the terminal, a document and an export all read the same sections, so they cannot disagree.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from app import display
@@ -26,6 +27,11 @@ class Cell:
     @property
     def is_number(self) -> bool:
         return not isinstance(self.value, str)
+
+
+def printable(text: str) -> str:
+    """Text for a document. HTML and XML forbid control characters, so each becomes a space."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text.replace("\r\n", "\n"))
 
 
 def words(text: str | None, note: str = "") -> Cell:
@@ -62,6 +68,21 @@ class Table:
             {row[c].is_number for row in self.rows if row[c].value != ""} for c in range(len(self.columns))
         ]
         return [kind == {True} for kind in kinds]
+
+    def in_parts(self, parts: Sequence[Sequence[int]]) -> list["Table"]:
+        """A wide table as several, each with the first column and these others."""
+        if len(parts) <= 1:
+            return [self]
+        return [
+            replace(
+                self,
+                title=f"{self.title} (part {n} of {len(parts)})",
+                columns=[self.columns[c] for c in (0, *part)],
+                rows=[[row[c] for c in (0, *part)] for row in self.rows],
+                caption=self.caption if n == len(parts) else "",
+            )
+            for n, part in enumerate(parts, 1)
+        ]
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ _METHODS = {
         f"{_CREAM}Only a rating's effect on reliability counts: reduced, not significant or improved. CPC "
         "weights come from the experts' rankings and from how the effects differ between tasks. Evidential "
         f"reasoning pools the effects, first over the CPCs and then over the experts.{_INDEX}",
-        "Sun, Ding, Li, Ren, Sheng and co-authors, “Research on Human Reliability of the High-Speed Railway "
+        "Sun, Ding, Li, Ren, Sheng and Yang, “Research on Human Reliability of the High-Speed Railway "
         "Intelligent Dispatching Centralized Traffic Control System”",
     ),
     "basic": Method(
@@ -91,6 +91,8 @@ _LABELS = {
     "alpha": "Cut-off α",
     "overshoot": "Overshoot",
     "power": "Calibration power",
+    "exclude_experts": "Experts excluded",
+    "exclude_seeds": "Seeds excluded",
 }
 # By `setting=value` where the value is a choice, else by setting.
 _MEANINGS = {
@@ -133,6 +135,8 @@ _MEANINGS = {
     "alpha=optimal": "The cut-off is chosen by the decision maker's score on the seeds.",
     "overshoot": "How far each question's range extends beyond the outermost values, as a share of their span.",
     "power": "Scales the number of seeds in the calibration score; below 1 it is more forgiving.",
+    "exclude_experts": "The run is as if they had not taken part.",
+    "exclude_seeds": "The run is as if they had not been asked.",
 }
 
 

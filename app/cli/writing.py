@@ -1,0 +1,71 @@
+"""Writes a report and exports where the command line was told to."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+from rich.console import Console
+
+from app.cli.output import plain
+from app.errors import refusal
+from app.reports.basic_events import basic_events
+from app.reports.exports import run_files
+from app.reports.html import report_html
+from app.reports.pseudonyms import are_pseudonyms, pseudonymised
+from app.reports.report import Report, Run
+from app.reports.word import report_docx
+
+_WRITERS = {".html": report_html, ".htm": report_html, ".docx": report_docx}
+
+
+def check_places(report: Path | None, export: Path | None) -> None:
+    """Refuse before any work is done. The exports of two runs must never mix, so a folder has to be empty."""
+    if report and report.suffix.lower() not in _WRITERS:
+        raise refusal("End the name in .html or .docx.", place=f"--report {report}")
+    if export:
+        with _writing(export):
+            if export.exists() and any(export.iterdir()):
+                raise refusal("The folder is not empty. Name a new or empty one.", place=f"--export {export}")
+
+
+def write_run(run: Run, report: Path | None, export: Path | None, *, names: bool) -> None:
+    if not names:
+        if not are_pseudonyms(run.study.expert_ids):
+            _say(
+                "note: What is written calls the experts E1, E2, … in the study's order; --names keeps their ids."
+            )
+        run = pseudonymised(run)
+    if report:
+        with Console(stderr=True).status("Writing the report"):
+            _write(report, _WRITERS[report.suffix.lower()](Report([run])))
+        _say(f"Wrote {report}.")
+    if export:
+        with Console(stderr=True).status("Exporting") as status:
+            for n, (name, content) in enumerate(run_files(run), 1):
+                _write(export / name, content)
+                status.update(f"Exporting: {n:,} files so far")
+        _say(f"Wrote {n:,} files to {export}.")
+        found = basic_events(run)
+        for note in found.notes:
+            _say(f"note: {'Open-PSA' if found.events else 'No Open-PSA file'}: {note}")
+
+
+def _say(message: str) -> None:
+    typer.echo(plain(message), err=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise refusal(
+            f"cannot be written: {(error.strerror or str(error)).lower()}.", place=str(path)
+        ) from None
+
+
+def _write(path: Path, content: bytes) -> None:
+    with _writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)

@@ -1,0 +1,73 @@
+"""Keeps a report within a size that can be read and printed, and says what that leaves out."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from app import display
+from app.reports.content import Block, Chart, Paragraph, Table
+
+MOST_CELLS, MOST_CHARTS = 30_000, 40
+MOST_TABLE_CELLS = 5_000
+MOST_COLUMNS = 13  # fit across A4
+_LEAST_CHARTS, _LEAST_TABLE_CELLS = 3, 300
+
+
+class Budget:
+    """What a run may still put into a report. The runs of a whole study share one report's worth."""
+
+    def __init__(self, *, shared_by: int = 1) -> None:
+        self._cells = MOST_CELLS // shared_by
+        self._charts = max(MOST_CHARTS // shared_by, _LEAST_CHARTS)
+        self._table_cells = max(MOST_TABLE_CELLS // shared_by, _LEAST_TABLE_CELLS)
+
+    @property
+    def is_spent(self) -> bool:
+        return self._cells <= 0 or self._charts <= 0
+
+    def whole(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """Blocks whose tables are never cut short: the answer, the panel and the questions."""
+        return self._take(blocks, cut=False)
+
+    def fit(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """The blocks, with long tables cut short and charts only while the budget lasts."""
+        return self._take(blocks, cut=True)
+
+    def _take(self, blocks: Iterable[Block], *, cut: bool) -> Iterator[Block]:
+        undrawn = []
+        for block in blocks:
+            if isinstance(block, Table):
+                table = _cut(block, self._table_cells) if cut else block
+                self._cells -= len(table.rows) * len(table.columns)
+                yield from _side_by_side(table)
+            elif isinstance(block, Chart) and self._charts <= 0:
+                undrawn.append(f"“{block.title}”")
+            else:
+                self._charts -= isinstance(block, Chart)
+                yield block
+        if undrawn:
+            yield Paragraph(f"Not drawn, to keep this report readable: {display.listing(undrawn, most=4)}.")
+
+
+def _cut(table: Table, cells: int) -> Table:
+    """The first rows, and those that stand out: the pool is often the last."""
+    first = max(cells // len(table.columns), 1)
+    kept = [r for r in range(len(table.rows)) if r < first or r in table.emphasis]
+    if len(kept) == len(table.rows):
+        return table
+    note = f"Only {len(kept):,} of {len(table.rows):,} rows are shown. The run's workbook has them all."
+    return replace(
+        table,
+        rows=[table.rows[r] for r in kept],
+        emphasis=frozenset(n for n, r in enumerate(kept) if r in table.emphasis),
+        caption=f"{note} {table.caption}".strip(),
+    )
+
+
+def _side_by_side(table: Table) -> list[Table]:
+    """A table too wide for the page, in parts of like width."""
+    others = len(table.columns) - 1
+    parts = math.ceil(others / (MOST_COLUMNS - 1))
+    return table.in_parts(
+        [range(1 + n * others // parts, 1 + (n + 1) * others // parts) for n in range(parts)]
+    )

@@ -1,0 +1,291 @@
+"""A report's content in reading order, which HTML and DOCX then only lay out."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from app import __version__, display
+from app.analysis import CreamResult
+from app.analysis.result import Notice
+from app.errors import refusal
+from app.reports import inputs, sections
+from app.reports.budget import Budget
+from app.reports.content import Block, Cell, Chart, Paragraph, Section, Table, words
+from app.reports.provenance import changed_settings, describe_method, provenance_table, settings_table
+from app.reports.report import Report, Run
+
+CHART_WIDTH = 7.5  # inches; a little wider than the text on A4, so that labels print at nearly their size
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    listed: bool = True  # in the contents, if it is of the first two levels
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list under a title. An `urgent` one stands out."""
+
+    title: str
+    items: Sequence[str]
+    urgent: bool = False
+
+
+Item = Heading | Points | Block
+
+
+@dataclass(frozen=True)
+class Outline:
+    title: str
+    subtitle: str
+    alerts: Sequence[str]  # what a reader must know before any number
+    items: Sequence[Item]
+
+    @property
+    def contents(self) -> list[Heading]:
+        return [item for item in self.items if isinstance(item, Heading) and item.number]
+
+
+def outline(report: Report) -> Outline:
+    """Raises InputError if there is nothing to report."""
+    if not report.runs and not report.extras:
+        raise refusal("There is nothing to report yet. Run a method first.")
+    runs = report.runs
+    if len(runs) == 1:
+        subtitle, items = _dated(runs[0], _name(runs[0])), _one_run(report, runs[0])
+    else:
+        subtitle, items = f"Report of the study, with {display.count(len(runs), 'run')}", _whole_study(report)
+    made_up = dict.fromkeys(n.message for run in runs for n in run.result.notices if n.code == "made-up")
+    title = report.title or (runs[-1].study.title if runs else "") or "Untitled study"
+    return Outline(title, subtitle, list(made_up), list(_numbered(items)))
+
+
+def _name(run: Run) -> str:
+    method = describe_method(run.result.method).name
+    return f"{run.label} ({method})" if run.label else method
+
+
+def _dated(run: Run, text: str) -> str:
+    return f"{text}, run on {_date(run)}" if run.date else text
+
+
+def _date(run: Run) -> str:
+    return f"{run.date.day} {run.date:%B %Y}" if run.date else ""
+
+
+def _one_run(report: Report, run: Run) -> Iterator[Item]:
+    budget, (answer, *others) = Budget(), sections(run.result, run.study)
+    notices = [*report.notices, *run.result.notices]
+    yield Heading("Summary")
+    yield from _about(run)
+    yield from _answer(run, answer, notices, budget)
+    yield from _body(report, run, others, budget, level=1)
+    yield from _sections(report.extras, budget, level=1)
+    yield from _record(run, level=1)
+    yield from _working(run, others, budget, level=1)
+
+
+def _whole_study(report: Report) -> Iterator[Item]:
+    yield Heading("Summary")
+    if report.runs:
+        yield from _about(report.runs[-1])
+    yield from _warnings(report.notices)
+    yield from _notes(report.notices)
+    shown = [sections(run.result, run.study) for run in report.runs]
+    if report.runs:
+        yield _run_table(report.runs)
+    for n, (run, (answer, *_)) in enumerate(zip(report.runs, shown, strict=True), 1):
+        lead = next(iter(answer.blocks()), None)
+        if isinstance(lead, Paragraph):
+            yield Paragraph(f"Run {n}, {run.label or run.result.method}: {lead.text}")
+    for n, (run, (answer, *others)) in enumerate(zip(report.runs, shown, strict=True), 1):
+        budget = Budget(shared_by=len(report.runs))
+        yield Heading(f"Run {n}: {_name(run)}")
+        yield from _answer(run, answer, run.result.notices, budget)
+        yield from _body(replace(report, notices=()), run, others, budget, level=2)
+        yield from _record(run, level=2)
+        yield from _working(run, others, budget, level=2)
+    yield from _sections(report.extras, Budget(), level=1)
+
+
+def _about(run: Run) -> Iterator[Item]:
+    if run.study.description:
+        yield Paragraph(run.study.description)
+    if run.study.credit:
+        yield Paragraph(f"Source of the data: {run.study.credit}")
+
+
+def _run_table(runs: Sequence[Run]) -> Table:
+    dated = any(run.date for run in runs)
+    rows = []
+    for n, run in enumerate(runs, 1):
+        warnings = sum(notice.level == "warning" for notice in run.result.notices)
+        changed = changed_settings(run.result)
+        rows.append(
+            [
+                words(f"Run {n}", run.label),
+                words(run.result.method, f"with changed {display.listing(changed)}" if changed else ""),
+                *[words(_date(run))] * dated,
+                words(run.result.input_fingerprint[:8]),
+                Cell(warnings, str(warnings)),
+            ]
+        )
+    caption = (
+        "Input is the start of the input's fingerprint. Where it differs, the study changed between runs."
+    )
+    return Table("runs", "Runs", ["Run", "Method", *["Date"] * dated, "Input", "Warnings"], rows, caption)
+
+
+def _answer(run: Run, answer: Section, notices: Sequence[Notice], budget: Budget) -> Iterator[Item]:
+    """The headline, then the warnings, which must not be pages away from it, and then the numbers."""
+    blocks = list(answer.blocks())
+    headline = blocks[:1] if blocks and isinstance(blocks[0], Paragraph) else []
+    changed = changed_settings(run.result)
+    how = f"changes to {display.listing(changed)}" if changed else "its default settings"
+    method = describe_method(run.result.method).name
+    yield Paragraph(f"{inputs.scope(run)} The method is {method}, with {how}.")
+    yield from headline
+    yield from _warnings(notices)
+    yield from budget.whole(blocks[len(headline) :])
+
+
+def _warnings(notices: Iterable[Notice]) -> Iterator[Item]:
+    if warnings := [notice.message for notice in notices if notice.level == "warning"]:
+        yield Points("Warnings to weigh before using these results", warnings, urgent=True)
+
+
+def _is_departure(notice: Notice) -> bool:
+    return notice.code.startswith("departure-")
+
+
+def _notes(notices: Iterable[Notice]) -> Iterator[Item]:
+    if notes := [
+        notice.message for notice in notices if notice.level == "note" and not _is_departure(notice)
+    ]:
+        yield Points("Notes", notes)
+
+
+def _body(report: Report, run: Run, others: list[Section], budget: Budget, *, level: int) -> Iterator[Item]:
+    earlier = _same_input(report, run)
+    yield from _notices([*report.notices, *run.result.notices], level)
+    if earlier:
+        yield Heading("Panel, questions and reasons", level)
+        yield Paragraph(f"The input is the same as that of run {earlier}.")
+    else:
+        yield Heading("Panel", level)
+        yield from budget.whole([inputs.panel(run, report.names)])
+        yield Heading("Tasks" if isinstance(run.result, CreamResult) else "Questions", level)
+        yield from budget.whole(inputs.questions(run))
+    yield from _method(run, level)
+    if main := [section for section in others if not section.detail]:
+        yield Heading("Results", level)
+        yield from _sections(main, budget, level=level + 1)
+    if not earlier:
+        yield Heading("Reasons given", level)
+        reasons = inputs.reasons(run)
+        yield from budget.fit([reasons]) if reasons.rows else [Paragraph("The study records no reasons.")]
+    yield from _sections(run.extras, budget, level=level)
+
+
+def _same_input(report: Report, run: Run) -> int | None:
+    """The number of an earlier run whose panel, questions and reasons are these."""
+    for n, other in enumerate(report.runs, 1):
+        if other is run:
+            break
+        if other.study.experts == run.study.experts and inputs.asked_in(other) == inputs.asked_in(run):
+            return n
+    return None
+
+
+def _notices(notices: Sequence[Notice], level: int) -> Iterator[Item]:
+    yield Heading("Notices and departures", level)
+    warnings = sum(notice.level == "warning" for notice in notices)
+    yield Paragraph(
+        f"The analysis raised {display.count(warnings, 'warning')}, given above with the result."
+        if warnings
+        else "The analysis raised no warning."
+    )
+    yield from _notes(notices)
+    if departures := [notice.message for notice in notices if _is_departure(notice)]:
+        yield Points("Departures from the published method", departures)
+    else:
+        yield Paragraph("No departure from the published formulas affects this run.")
+
+
+def _method(run: Run, level: int) -> Iterator[Item]:
+    method = describe_method(run.result.method)
+    yield Heading("Method and settings", level)
+    yield Paragraph(f"{method.name}. {method.description}")
+    if changed_settings(run.result):
+        yield Paragraph("That describes the method's defaults. The table marks where this run differs.")
+    if method.source:
+        yield Paragraph(f"Source: {method.source}.")
+    yield settings_table(run.result)
+
+
+def _record(run: Run, *, level: int) -> Iterator[Item]:
+    yield Heading("Input and program", level)
+    yield provenance_table(run.result)
+    if run.result.program_version != __version__:
+        yield Paragraph(f"Hepwise {__version__} wrote this report from the stored result.")
+
+
+def _sections(shown: Iterable[Section], budget: Budget, *, level: int) -> Iterator[Item]:
+    for section in shown:
+        if blocks := list(budget.fit(section.blocks())):
+            yield Heading(section.title, level)
+            yield from blocks
+
+
+def _working(run: Run, others: list[Section], budget: Budget, *, level: int) -> Iterator[Item]:
+    """What concerns the whole run comes first, and seeds last, since the end may be left out."""
+    seeds = inputs.seed_section_keys(run)
+    details = sorted(
+        (one for one in others if one.detail), key=lambda one: ("." in one.key, one.key in seeds)
+    )
+    if details:
+        yield Heading("The working in detail", level)
+        yield Paragraph(
+            "These parts let a reader check the result by hand. Those on a single task or question show one "
+            "chart at most; the run's pages and exports have them all."
+        )
+    for n, section in enumerate(details):
+        if budget.is_spent:
+            left = [f"“{one.title}”" for one in details[n:]]
+            yield Heading("Not shown", level + 1, listed=False)
+            yield Paragraph(
+                f"To keep this report readable, it leaves out {display.count(len(left), 'further part')}: "
+                f"{display.listing(left, most=4)}. The run's workbook has every table."
+            )
+            return
+        yield Heading(section.title, level + 1, listed=False)
+        yield from budget.fit(_one_chart(section.blocks()) if "." in section.key else section.blocks())
+
+
+def _one_chart(blocks: Iterable[Block]) -> Iterator[Block]:
+    drawn = False
+    for block in blocks:
+        if not (drawn and isinstance(block, Chart)):
+            yield block
+        drawn |= isinstance(block, Chart)
+
+
+def _numbered(items: Iterable[Item]) -> Iterator[Item]:
+    """Number the headings of two levels, the tables and the charts, so that a reader can cite them."""
+    chapter = part = tables = charts = 0
+    for item in items:
+        if isinstance(item, Heading) and (item.level > 2 or not item.listed):
+            yield item
+        elif isinstance(item, Heading):
+            chapter, part = (chapter + 1, 0) if item.level == 1 else (chapter, part + 1)
+            yield replace(item, number=f"{chapter}.{part}" if part else str(chapter))
+        elif isinstance(item, Table):
+            tables += 1
+            yield replace(item, title=f"Table {tables}. {item.title}")
+        elif isinstance(item, Chart):
+            charts += 1
+            yield replace(item, title=f"Figure {charts}. {item.title}")
+        else:
+            yield item

@@ -1,0 +1,36 @@
+"""What goes into a report or an export."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from app.analysis import Result
+from app.analysis.result import Notice
+from app.reports.content import Section
+from app.study import Study
+
+
+@dataclass(frozen=True)
+class Run:
+    """A result with the input that gave it. `extras` were computed from this run, as robustness is."""
+
+    study: Study
+    result: Result
+    label: str = ""
+    date: datetime.date | None = None
+    extras: Sequence[Section] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    """One run, or the runs of a whole study. `extras` and `notices` concern the study, not one run.
+
+    Experts appear under the ids that the runs have; `pseudonyms.pseudonymised` replaces ids that are names.
+    `names`, by id, are added to the table of the panel.
+    """
+
+    runs: Sequence[Run]
+    title: str = ""
+    names: Mapping[str, str] = field(default_factory=dict)
+    extras: Sequence[Section] = ()
+    notices: Sequence[Notice] = ()

@@ -57,11 +57,10 @@ def _spread(comparison: Comparison, task: str) -> float | None:
 
 
 def _factor(factor: float | None, note: str = "") -> Cell:
-    return Cell(
-        factor,
-        display.NONE if factor is None else f"×\u00a0{display.fixed(factor, 2 if factor >= 1 else 3)}",
-        note,
-    )
+    if factor is None:
+        return Cell(None, display.NONE)
+    shown = display.fixed(factor, 2) if factor >= 0.1 else display.number(factor, 2)
+    return Cell(factor, f"×\u00a0{shown}", note)
 
 
 def _result_cell(method: ComparedMethod, name: str) -> Cell:
@@ -79,15 +78,16 @@ def _side_by_side(comparison: Comparison) -> Iterator[Block]:
     if spreads:
         widest = max(spreads, key=spreads.__getitem__)
         yield Paragraph(
-            f"On the same ratings the methods differ by a factor of up to {display.number(spreads[widest], 3)}, "
-            f"for {task_name(widest, comparison.titles[widest])}."
+            "On the same ratings the methods differ by a factor of up to "
+            f"{display.number(spreads[widest], 3)}, for {task_name(widest, comparison.titles[widest])}."
         )
     shown, title = tasks, "HEP per task by each method"
     if len(chunks(tasks)) > 1:
         shown = list(chunks(sorted(tasks, key=lambda task: -spreads.get(task, 0)))[0])
         title = f"The {len(shown)} tasks on which the methods differ most"
+    caption = "The factor beside a task is its highest HEP divided by its lowest." * bool(spreads)
     description = f"{title}, on a log axis. The table below holds the numbers."
-    yield Chart("methods-chart", title, description, partial(_draw, comparison, shown))
+    yield Chart("methods-chart", title, description, partial(_draw, comparison, shown), caption)
     rows = [
         [
             task_cell(task, comparison.titles[task]),

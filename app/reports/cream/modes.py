@@ -60,7 +60,11 @@ def _tag(names: list[str], letters: int) -> str:
     lines = drawing.label(", ".join(names), letters, lines=2)
     if set(lines.replace(",", " ").split()) == set(" ".join(names).split()):
         return lines
-    return f"×{len(names)}" if len(names) > 1 else drawing.label(names[0][: 2 * letters - 3], letters) + "…"
+    return (
+        f"×{len(names)}"
+        if len(names) > 1
+        else drawing.label(names[0], letters, lines=1).removesuffix("…") + "…"
+    )
 
 
 def _draw_borders(axes: Axes, reduced: int, improved: int) -> None:

@@ -186,12 +186,13 @@ def _draw(task: TaskOutcome, found: TaskSensitivity, width: float) -> Figure:
         axes.set_title(
             drawing.label(cpc_label(cpc), 17 if narrow else 40), size=7.5 if narrow else 9, loc="left"
         )
-        axes.set(yscale="log", ylim=(min(heps) / 1.2, max(heps) * 1.2))
+        axes.set(yscale="log", ylim=(min(heps) / 1.5, max(heps) * 1.5))
         ticks = ratings[:: len(ratings) // 2] if narrow else ratings
         axes.set_xticks(ticks, [display.fixed(tick, 0, signed=True) for tick in ticks])
         axes.tick_params(labelsize=7.5 if narrow else 8)
         axes.grid(axis="y")
         drawing.log_ticks(axes.yaxis)
+        axes.yaxis.set_major_formatter(lambda hep, _: display.scientific(hep, 1))
     figure.supxlabel("Rating, from the poorest to the best", size=9, color=MUTED)
     figure.supylabel("Human error probability (log scale)", size=9, color=MUTED)
     return figure

@@ -17,7 +17,7 @@ from app.errors import InputError
 from app.reports.content import Cell, Chart, Paragraph, Section, Table
 
 _MOST_PROBLEMS = 100
-_FILE_WIDTH, _PROSE_WIDTH, _LONGEST_WORD, _GAP = 140, 100, 16, 2  # in letters
+_FILE_WIDTH, _PROSE_WIDTH, _LONGEST_WORD, _SHORTEST_LINE, _GAP = 140, 100, 16, 9, 2  # in letters
 
 
 def plain(text: str) -> str:
@@ -86,7 +86,7 @@ def _least_width(table: Table, column: int) -> int:
     word = max((cell_len(word) for text in texts for word in text.split()), default=1)
     line = max((cell_len(text) for cell in cells for text in (cell.text, cell.note)), default=1)
     number = max((cell_len(cell.text) for cell in cells if cell.is_number), default=1)
-    return max(min(word, _LONGEST_WORD), number, min(line, _LONGEST_WORD))
+    return max(min(word, _LONGEST_WORD), number, min(line, _SHORTEST_LINE))
 
 
 def _parts(table: Table, width: int) -> list[list[int]]:

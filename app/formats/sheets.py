@@ -12,11 +12,14 @@ from typing import Any
 
 import xlsxwriter
 
+from app.errors import refusal
+
 Value = str | float | None
 Rows = Sequence[Sequence[Value]]
 
 NO_TIME = datetime(1980, 1, 1, tzinfo=UTC)  # the earliest that a zip archive can state
 _LONGEST_NAME, _LONGEST_INLINE_LIST = 31, 255
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS_IN_MEMORY = 1_048_576, 16_384, 100_000
 _MARK = "'"
 _FORMULA = r"[\t\r\n]|\s*[=+\-@＝＋－＠]"
 # 01, 1E5, 1.10, sixteen digits, and what passes for a date: Excel would show each as something else.
@@ -63,13 +66,17 @@ class _Exact(float):
 
 def write_xlsx(sheets: Mapping[str, Rows | Sheet]) -> bytes:
     """A workbook with a sheet for each entry, named as `sheet_names` says. Plain rows start with a header."""
+    laid_out = [given if isinstance(given, Sheet) else Sheet(given) for given in sheets.values()]
+    for name, sheet in zip(sheets, laid_out, strict=True):
+        if len(sheet.rows) > _MOST_ROWS or max(map(len, sheet.rows), default=0) > _MOST_COLUMNS:
+            raise refusal("This is more than a sheet can hold. Take it as CSV.", place=name)
+    is_large = sum(len(row) for sheet in laid_out for row in sheet.rows) > _MOST_CELLS_IN_MEMORY
     out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(out, {"constant_memory" if is_large else "in_memory": True}) as book:
         book.set_properties({"created": NO_TIME})
         *names, spare = sheet_names([*sheets, "Choices"])
         pages = [book.add_worksheet(name) for name in names]
-        for page, given in zip(pages, sheets.values(), strict=True):
-            sheet = given if isinstance(given, Sheet) else Sheet(given)
+        for page, sheet in zip(pages, laid_out, strict=True):
             _write_cells(book, page, sheet)
             for (r, c), note in sheet.notes.items():
                 page.write_comment(r, c, note, {"x_scale": 2.5, "y_scale": 1 + len(note) / 200})
@@ -102,26 +109,28 @@ def _shortened(name: str, suffix: str) -> str:
 def _write_cells(book: Any, page: Any, sheet: Sheet) -> None:
     body = {"valign": "top", "text_wrap": True}
     plain, text = book.add_format(body), book.add_format(body | {"num_format": "@"})
-    title = book.add_format({"bold": True})
+    title, unwrapped = book.add_format({"bold": True}), book.add_format({"valign": "top"})
     heading = book.add_format(body | {"bold": True, "bottom": 1, "bg_color": "#eef1f5"})
     header = -1 if sheet.header is None else sheet.header
-    widths = dict.fromkeys(sheet.text_columns, 0)
+    for c, width in _widths(sheet, max(header, 0)).items():
+        page.set_column(c, c, width, text if c in sheet.text_columns else plain)
+    if header >= 0:
+        page.freeze_panes(header + 1, 0)
     for r, row in enumerate(sheet.rows):
+        style = heading if r == header else None if r > header else unwrapped if r else title
         for c, value in enumerate(row):
-            style = heading if r == header else title if r == 0 < header else None
             if isinstance(value, str) and value:
                 page.write_string(r, c, value, style)
             elif not isinstance(value, str | None) and not math.isnan(value):
                 _write_number(page, r, c, value, style or plain)
-            if r >= header:
-                widths[c] = max(widths.get(c, 0), letters(value))
-    for c in {*widths, *sheet.widths}:
-        width = sheet.widths.get(c) or min(max(widths[c] + 2, 10), 60)
-        page.set_column(c, c, width, text if c in sheet.text_columns else plain)
-    for r in range(header):
-        page.set_row(r, None, book.add_format({"valign": "top"}))  # a title runs on, unwrapped
-    if header >= 0:
-        page.freeze_panes(header + 1, 0)
+
+
+def _widths(sheet: Sheet, first: int) -> dict[int, float]:
+    longest = dict.fromkeys(sheet.text_columns, 0)
+    for row in sheet.rows[first : first + 500]:
+        for c, value in enumerate(row):
+            longest[c] = max(longest.get(c, 0), letters(value))
+    return {c: min(max(n + 2, 10), 60) for c, n in longest.items()} | dict(sheet.widths)
 
 
 def _write_number(page: Any, row: int, column: int, value: float, style: Any) -> None:

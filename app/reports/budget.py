@@ -9,6 +9,7 @@ from app.reports.content import Block, Chart, Paragraph, Table
 
 MOST_CELLS, MOST_CHARTS = 30_000, 40
 MOST_TABLE_CELLS = 5_000
+MOST_RUNS = 12
 MOST_COLUMNS = 13  # fit across A4
 _LEAST_CHARTS, _LEAST_TABLE_CELLS = 3, 300
 

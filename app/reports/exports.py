@@ -12,7 +12,7 @@ from app.reports import drawing, sections
 from app.reports.basic_events import basic_events, run_openpsa
 from app.reports.content import Chart
 from app.reports.report import Run
-from app.reports.spreadsheets import run_tables, table_csv, tables_xlsx
+from app.reports.spreadsheets import run_tables, workbook
 
 SAMPLES, MOST_SAMPLE_VALUES = 10_000, 2_000_000
 
@@ -38,9 +38,9 @@ def samples_csv(run: Run, *, seed: int = 0) -> bytes:
 def run_files(run: Run) -> Iterator[tuple[str, bytes]]:
     """Every export of a run, each with a relative path that holds no text of the user's."""
     tables = run_tables(run)
-    yield "tables.xlsx", tables_xlsx(tables.values())
+    yield "tables.xlsx", workbook(tables.values())
     for name, table in tables.items():
-        yield f"tables/{name}.csv", table_csv(table)
+        yield f"tables/{name}.csv", write_csv(table.rows)
     if isinstance(run.result, ClassicalResult):
         yield "samples.csv", samples_csv(run)
     if basic_events(run).events:

@@ -8,7 +8,7 @@ from app.analysis import CreamResult
 from app.analysis.result import Notice
 from app.errors import refusal
 from app.reports import inputs, sections
-from app.reports.budget import Budget
+from app.reports.budget import MOST_RUNS, Budget
 from app.reports.content import Block, Cell, Chart, Paragraph, Section, Table, words
 from app.reports.provenance import changed_settings, describe_method, provenance_table, settings_table
 from app.reports.report import Report, Run
@@ -100,8 +100,13 @@ def _whole_study(report: Report) -> Iterator[Item]:
         lead = next(iter(answer.blocks()), None)
         if isinstance(lead, Paragraph):
             yield Paragraph(f"Run {n}, {run.label or run.result.method}: {lead.text}")
-    for n, (run, (answer, *others)) in enumerate(zip(report.runs, shown, strict=True), 1):
-        budget = Budget(shared_by=len(report.runs))
+    told = list(enumerate(report.runs, 1))[-MOST_RUNS:]
+    if len(told) < len(report.runs):
+        yield Paragraph(
+            f"Only the last {MOST_RUNS} runs are given in full. Each run has a report of its own."
+        )
+    for n, run in told:
+        budget, (answer, *others) = Budget(shared_by=len(told)), shown[n - 1]
         yield Heading(f"Run {n}: {_name(run)}")
         yield from _answer(run, answer, run.result.notices, budget)
         yield from _body(replace(report, notices=()), run, others, budget, level=2)
@@ -117,16 +122,20 @@ def _about(run: Run) -> Iterator[Item]:
         yield Paragraph(f"Source of the data: {run.study.credit}")
 
 
+def _changes(run: Run) -> str:
+    changed = changed_settings(run.result)
+    return f"with {display.count(len(changed), 'setting')} changed ({', '.join(changed)})" if changed else ""
+
+
 def _run_table(runs: Sequence[Run]) -> Table:
     dated = any(run.date for run in runs)
     rows = []
     for n, run in enumerate(runs, 1):
         warnings = sum(notice.level == "warning" for notice in run.result.notices)
-        changed = changed_settings(run.result)
         rows.append(
             [
                 words(f"Run {n}", run.label),
-                words(run.result.method, f"with changed {display.listing(changed)}" if changed else ""),
+                words(run.result.method, _changes(run)),
                 *[words(_date(run))] * dated,
                 words(run.result.input_fingerprint[:8]),
                 Cell(warnings, str(warnings)),
@@ -142,10 +151,10 @@ def _answer(run: Run, answer: Section, notices: Sequence[Notice], budget: Budget
     """The headline, then the warnings, which must not be pages away from it, and then the numbers."""
     blocks = list(answer.blocks())
     headline = blocks[:1] if blocks and isinstance(blocks[0], Paragraph) else []
-    changed = changed_settings(run.result)
-    how = f"changes to {display.listing(changed)}" if changed else "its default settings"
     method = describe_method(run.result.method).name
-    yield Paragraph(f"{inputs.scope(run)} The method is {method}, with {how}.")
+    yield Paragraph(
+        f"{inputs.scope(run)} The method is {method}, {_changes(run) or 'with its default settings'}."
+    )
     yield from headline
     yield from _warnings(notices)
     yield from budget.whole(blocks[len(headline) :])
@@ -191,7 +200,7 @@ def _body(report: Report, run: Run, others: list[Section], budget: Budget, *, le
 
 def _same_input(report: Report, run: Run) -> int | None:
     """The number of an earlier run whose panel, questions and reasons are these."""
-    for n, other in enumerate(report.runs, 1):
+    for n, other in list(enumerate(report.runs, 1))[-MOST_RUNS:]:
         if other is run:
             break
         if other.study.experts == run.study.experts and inputs.asked_in(other) == inputs.asked_in(run):
@@ -211,7 +220,7 @@ def _notices(notices: Sequence[Notice], level: int) -> Iterator[Item]:
     if departures := [notice.message for notice in notices if _is_departure(notice)]:
         yield Points("Departures from the published method", departures)
     else:
-        yield Paragraph("No departure from the published formulas affects this run.")
+        yield Paragraph("No departure from the published formulas is noted for this run.")
 
 
 def _method(run: Run, level: int) -> Iterator[Item]:

@@ -25,7 +25,7 @@ _TEXT_WIDTH = Mm(174)
 _W = nsdecls("w")
 # Size in points, colour, and points before and after.
 _STYLES = {
-    "Normal": (10, drawing.INK, 0, 6),
+    "Normal": (9.5, drawing.INK, 0, 6),
     "Title": (22, drawing.INK, 0, 6),
     "Subtitle": (12, drawing.MUTED, 0, 10),
     "Heading 1": (15, drawing.INK, 18, 6),
@@ -79,7 +79,7 @@ def _set_styles(document: Document) -> None:
     styles = document.styles
     for fonts in styles.element.xpath("//w:rFonts"):
         fonts.attrib.clear()
-        fonts.attrib.update({qn("w:ascii"): "Calibri", qn("w:hAnsi"): "Calibri"})
+        fonts.attrib.update({qn("w:ascii"): "Arial", qn("w:hAnsi"): "Arial"})
     for language in styles.element.xpath("//w:lang"):
         language.set(qn("w:val"), "en-GB")
     for name, (size, colour, before, after) in _STYLES.items():

@@ -1,5 +1,6 @@
 import csv
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
+from app.errors import InputError
 from app.formats.sheets import Sheet, sheet_names, unmarked, write_csv, write_xlsx
 
 HOSTILE = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1", "{=A1}", "http://example.org", "<r>x</r>", "01"]
@@ -79,3 +81,15 @@ def test_a_workbook_tells_no_author_or_time():
     properties = workbook({"s": [[1]]}).properties
     assert not properties.creator
     assert properties.created.year == properties.modified.year == 1980
+
+
+def test_a_large_workbook_is_as_exact_and_as_timeless_as_a_small_one():
+    rows = [HOSTILE, *([r + 0.1 + 0.2] * 10 for r in range(10_001))]
+    content = write_xlsx({"big": rows})
+    assert CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python() == rows
+    assert {part.date_time[0] for part in zipfile.ZipFile(io.BytesIO(content)).infolist()} == {1980}
+
+
+def test_what_a_sheet_cannot_hold_is_refused_not_cut():
+    with pytest.raises(InputError, match="wide: This is more than a sheet can hold"):
+        write_xlsx({"wide": [[1] * 16_385]})

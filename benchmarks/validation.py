@@ -1,11 +1,10 @@
 """Sets the CREAM papers' printed values beside Hepwise's, and writes the tables of docs/validation.md.
 
-python benchmarks/validation.py [FOLDER OF THE CASE STUDIES]
+python benchmarks/validation.py
 """
 
 import json
 import math
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -201,10 +200,11 @@ def _effect_er(study: Study, printed: dict[str, Any]) -> Iterator[Check]:
     yield Check("CPCs that reduce, by `basic`", printed["reduced"], [task.reduced for task in counted])
 
 
-def checks(folder: Path) -> dict[str, list[Check]]:
+def checks() -> dict[str, list[Check]]:
     papers = {"two-tuple-er": _two_tuple_er, "bipolar": _bipolar, "effect-er": _effect_er}
     return {
-        name: list(of(read_study(folder / f"{name}.json"), _PRINTED[name])) for name, of in papers.items()
+        name: list(of(read_study(CASE_STUDIES / f"{name}.json"), _PRINTED[name]))
+        for name, of in papers.items()
     }
 
 
@@ -222,14 +222,14 @@ def _row(check: Check) -> str:
     return f"| {check.item} | {check.printed} | {computed} | {difference} | {verdict} |"
 
 
-def page(folder: Path) -> str:
+def page() -> str:
     """The page's own introduction, and the tables made anew."""
     lines = [PAGE.read_text(encoding="utf-8").partition(MARKER)[0] + MARKER]
-    for name, found in checks(folder).items():
+    for name, found in checks().items():
         lines += ["", f"## `{name}`", "", "| Item | Printed | Computed | Largest difference | Reproduces |"]
         lines += ["|---|---|---|---|---|", *map(_row, found)]
     return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page(Path(sys.argv[1]) if sys.argv[1:] else CASE_STUDIES), encoding="utf-8")
+    PAGE.write_text(page(), encoding="utf-8")

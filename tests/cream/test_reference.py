@@ -40,21 +40,16 @@ def test_a_reference_case_matches_on_the_command_line(n):
     assert_matches(json.loads(CliRunner().invoke(cli, command).stdout), case)
 
 
-@pytest.fixture(scope="module")
-def case_studies():
-    return reference_path("bipolar.json").parent
-
-
 @pytest.mark.parametrize("paper", ["two-tuple-er", "bipolar", "effect-er"])
-def test_printed_values_reproduce_unless_a_reason_says_why_not(paper, case_studies):
-    checks = validation.checks(case_studies)[paper]
+def test_printed_values_reproduce_unless_a_reason_says_why_not(paper):
+    checks = validation.checks()[paper]
     assert [check.item for check in checks if not check.agrees] == [
         check.item for check in checks if check.why_not
     ]
 
 
-def test_the_validation_page_is_current(case_studies):
-    assert validation.PAGE.read_text(encoding="utf-8") == validation.page(case_studies)
+def test_the_validation_page_is_current():
+    assert validation.PAGE.read_text(encoding="utf-8") == validation.page()
 
 
 def test_the_bipolar_papers_table_10_lies_beyond_every_expert():

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from typing import Literal
 
 from app import display
 
@@ -20,6 +21,8 @@ _QUANTITY = re.compile(
     rf"(?:(?P<digits>{_DIGITS})(?: ?e(?P<e>[+-]?[0-9]{{1,4}}))?|(?:(?P<factor>{_DIGITS}) ?x ?)?{_POWER})"
     r"(?: ?(?P<word>thousand|million|billion))?"
 )
+# 1,000 or 1.000: the mark could group thousands or start the decimals.
+_TWO_WAYS = re.compile(r"([+-]? ?[1-9][0-9]{0,2})([.,])([0-9]{3})(?![0-9.,]| ?[ex])")
 _RATIO = re.compile(r"(.+?) ?(/|in|out of|per) ?(.+)")
 _WORDS = {None: 0, "thousand": 3, "million": 6, "billion": 9}
 _HELP = "Write it like 0.001, 1e-3, 0.1% or 1 in 1000."
@@ -29,15 +32,19 @@ class NumberError(ValueError):
     """The text is no number, or could be two. The message says how to put it right."""
 
 
-def parse_number(text: str, *, in_percent: bool = False) -> float:
+DecimalMark = Literal["point", "comma"]
+
+
+def parse_number(text: str, *, in_percent: bool = False, decimal: DecimalMark | None = None) -> float:
     """Read `0.001`, `1e-3`, `1×10^-3`, `0,001`, `0.1%`, `1/1000`, `1 in 1000` and their like.
 
     Arithmetic is exact until the last step, so every spelling of a value gives the same float.
     With `in_percent` the field's unit is per cent: `5%` is 5, and so is `1 in 20`.
+    `decimal` says which mark the writer uses for decimals, which settles `1,000` and `1.000`.
     """
     typed = " ".join(text.split())
     try:
-        value = _signed(_normalised(typed), in_percent)
+        value = _signed(_settled(_normalised(typed), decimal), in_percent)
     except _UnreadableError:
         shown = typed if len(typed) <= 40 else typed[:40] + "…"
         raise NumberError(f"“{shown}” is not a number that Hepwise can read. {_HELP}") from None
@@ -47,8 +54,34 @@ def parse_number(text: str, *, in_percent: bool = False) -> float:
     return float(value)
 
 
+def decimal_mark(text: str) -> tuple[DecimalMark | None, bool]:
+    """The mark that may start this number's decimals, if there is one, and whether it surely does."""
+    try:
+        text = _normalised(text)
+    except _UnreadableError:
+        return None, False
+    if doubtful := _TWO_WAYS.match(text):
+        return "comma" if doubtful[2] == "," else "point", False
+    first = re.match(r"[+-]? ?([0-9.,' ]*)([.,])[0-9]+(?![0-9.,])", text)
+    if not first or first[2] in first[1]:
+        return None, False
+    return "comma" if first[2] == "," else "point", True
+
+
 class _UnreadableError(Exception):
     pass
+
+
+def _settled(text: str, decimal: DecimalMark | None) -> str:
+    """Rewrite a number that could be read two ways, so that it can be read in one."""
+    if decimal is None:
+        return text
+    mark = "," if decimal == "comma" else "."
+    if found := _TWO_WAYS.match(text):
+        text = found.expand(r"\1.\g<3>0" if found[2] == mark else r"\1\3") + text[found.end() :]
+    if decimal == "comma":
+        text = re.sub(r"((?:/|in|of|per) ?[1-9][0-9]{0,2})\.([0-9]{3})$", r"\1\2", text)
+    return text
 
 
 def _normalised(text: str) -> str:
@@ -76,7 +109,7 @@ def _denominator(text: str, *, in_words: bool) -> Fraction:
     # "1 in 4,300" is how Hepwise itself writes odds, and nobody divides by 1,000 to mean 1.
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text) and (in_words or text.endswith(",000")):
         text = text.replace(",", "")
-    value = _quantity(re.sub(r"^a ", "1 ", text))
+    value = _quantity(re.sub(r"^(a |(?=[a-z]))", "1 ", text))
     if value == 0:
         raise NumberError("Nothing can be divided by 0. Write it like 1 in 1000.")
     return value
@@ -87,7 +120,10 @@ def _quantity(text: str) -> Fraction:
     if not match:
         raise _UnreadableError
     exponent = int((match["e"] or match["power"] or "0").replace(" ", "")) + _WORDS[match["word"]]
-    return _decimal(match["digits"] or match["factor"] or "1") * Fraction(10) ** exponent
+    digits = match["digits"] or match["factor"] or "1"
+    if (match["e"] or match["power"]) and re.fullmatch(r"[1-9],[0-9]{3}", digits):
+        digits += "0"  # 1,234E-03 is scientific notation, which has no thousands
+    return _decimal(digits) * Fraction(10) ** exponent
 
 
 def _decimal(text: str) -> Fraction:

@@ -1,5 +1,29 @@
-"""Files in and out."""
+"""Files in and out. docs/files.md describes the formats."""
 
-from app.formats.files import read_study
+from app.formats.changes import Change, Tally
+from app.formats.exporting import Exported, export_study
+from app.formats.files import load_files, read_study
+from app.formats.importing import Imported, import_files, pasted
+from app.formats.options import Ambiguity, Choice, File, InvalidAnswer, ReadOptions
+from app.formats.tables.offline import write_expert_workbook
+from app.formats.tables.templates import TEMPLATES, write_template
 
-__all__ = ["read_study"]
+__all__ = [
+    "TEMPLATES",
+    "Ambiguity",
+    "Change",
+    "Choice",
+    "Exported",
+    "File",
+    "Imported",
+    "InvalidAnswer",
+    "ReadOptions",
+    "Tally",
+    "export_study",
+    "import_files",
+    "load_files",
+    "pasted",
+    "read_study",
+    "write_expert_workbook",
+    "write_template",
+]

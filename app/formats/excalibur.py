@@ -3,24 +3,30 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from app.errors import InputError, Problem, placed, refusal
-from app.formats.text import decode, lines
+from app.errors import Problem, placed, refusal
+from app.formats import limits
+from app.formats.findings import Findings, answer_name
+from app.formats.text import lines
 from app.study import Study, load_study
 from app.study.base import LONGEST_ID
 from app.study.document import FORMAT, VERSION
+from app.study.percentiles import Quantity, Questionnaire, percentiles_fault
 
-USUAL_ENCODING = "windows-1252"
 NO_VALUE = (-999.5, -999.6)
 
-_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
+_NUMBER = r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?"
 _SCALE = r"(?P<scale>(?i:uni|log))"
 _HEADER = re.compile(r"NQ\s*=\s*(?P<count>[0-9]{1,4})\s+QU\s*=(?P<percentiles>.*)", re.IGNORECASE)
 # The expert's number and id and the question's number, by column and, failing that, by the spaces between.
 _COLUMNS = re.compile(r" *(?P<number>[0-9]+)(?<=^.{5})(?P<expert>[^\t]{9}) *[0-9]+ ?(?<=^.{20})")
 _SPACED = re.compile(r"\s*(?P<number>[0-9]+)\s+(?P<expert>\S+)\s+[0-9]+\s")
-_REALIZATION = re.compile(rf"\s*[0-9]+\s+(?P<id>\S.*?)\s+(?P<value>{_NUMBER})\s+{_SCALE}(?:\s+(?P<text>.*))?")
+_ID = rf"(?P<id>\S.{{0,{LONGEST_ID - 1}}}?)"
+_AFTER_ID = re.compile(rf"\s++(?P<value>{_NUMBER})\s++{_SCALE}(?:\s++(?P<text>.*))?")
+_UNKNOWN_ID = re.compile(_ID + _AFTER_ID.pattern)
+_QUANTITIES = {"linear": Quantity(scale="linear"), "log": Quantity(scale="log")}
 
 
 def _number(text: str) -> float | None:
@@ -43,14 +49,15 @@ class _Pair:
     """What the lines have said so far."""
 
     percentiles: list[float]
+    findings: Findings
     questions: dict[str, dict[str, Any]] = field(default_factory=dict)
     answers: dict[str, dict[str, list[float | None]]] = field(default_factory=dict)
     numbers: dict[str, str] = field(default_factory=dict)
 
-    def add_answer(self, line: str) -> None:
+    def add_answer(self, line: str, place: str) -> None:
         n = len(self.percentiles)
         start = _COLUMNS.match(line) or _SPACED.match(line)
-        rest = rf"\s*(?P<id>\S.*?)\s+{_SCALE}(?P<values>(?:\s+{_NUMBER}){{{n}}})(?:\s+(?P<text>.*))?"
+        rest = rf"\s*+{_ID}\s++{_SCALE}(?P<values>(?:\s++{_NUMBER}){{{n}}})(?:\s++(?P<text>.*))?"
         match = start and re.fullmatch(rest, line[start.end() :])
         if not start or not match:
             raise refusal(
@@ -63,14 +70,22 @@ class _Pair:
             raise refusal(f"two experts have the id “{expert}”. Give each its own id.")
         if name in self.answers.setdefault(expert, {}):
             raise refusal(f"expert {expert} answers question “{name}” a second time.")
-        self.answers[expert][name] = [_number(value) for value in match["values"].split()]
-        self._describe(self.questions.setdefault(name, {"id": name, "scale": _scale(match)}), match)
+        question = self.questions.setdefault(name, {"id": name, "scale": _scale(match)})
+        self._describe(question, match)
+        values = [_number(value) for value in match["values"].split()]
+        if fault := self._form.answer_fault(_QUANTITIES[question["scale"]], values):
+            whose = answer_name(expert, name)
+            self.findings.invalid_answer(whose, [Problem(place, fault)])
+            values = []
+        self.answers[expert][name] = values
+
+    @cached_property
+    def _form(self) -> Questionnaire:
+        return Questionnaire(id="main", percentiles=self.percentiles, questions=[])
 
     def add_realization(self, line: str) -> None:
-        match = self._realization(line)
-        if not match:
-            raise refusal("expected the question's number and id, its realization, and UNI or LOG.")
-        name, value = match["id"], _number(match["value"])
+        name, match = self._realization(line)
+        value = _number(match["value"])
         if name not in self.questions:
             if value is None:
                 return
@@ -79,20 +94,21 @@ class _Pair:
             )
         if "realization" in self.questions[name]:
             raise refusal(f"question “{name}” stands here a second time.")
-        self.questions[name]["realization"] = value
         self._describe(self.questions[name], match)
+        if value is not None and (fault := _QUANTITIES[_scale(match)].fault(value)):
+            raise refusal(fault)
+        self.questions[name]["realization"] = value
 
-    def _realization(self, line: str) -> re.Match[str] | None:
+    def _realization(self, line: str) -> tuple[str, re.Match[str]]:
         """An id such as `17 5 log red` looks like a whole line, so the known ids are tried first."""
-        start = re.match(r"\s*[0-9]+\s+", line)
+        start = re.match(r"\s*+[0-9]++\s+", line)
         rest = line[start.end() :] if start else ""
-        for name in (rest[:width] for width in range(len(rest[:LONGEST_ID]), 0, -1)):
-            pattern = (
-                _REALIZATION.pattern.replace(r"\S.*?", re.escape(name)) if name in self.questions else None
-            )
-            if pattern and (match := re.fullmatch(pattern, line)):
-                return match
-        return _REALIZATION.fullmatch(line)
+        for width in range(len(rest[:LONGEST_ID]), 0, -1):
+            if rest[:width] in self.questions and (match := _AFTER_ID.fullmatch(rest, width)):
+                return rest[:width], match
+        if match := _UNKNOWN_ID.fullmatch(rest):
+            return match["id"], match
+        raise refusal("expected the question's number and id, its realization, and UNI or LOG.")
 
     def _describe(self, question: dict[str, Any], match: re.Match[str]) -> None:
         if question["scale"] != _scale(match):
@@ -110,34 +126,28 @@ def _percentiles(line: str) -> list[float]:
         raise refusal("expected a header such as “NQ= 3 QU= 5 50 95”.")
     if len(words) != int(header["count"]):
         raise refusal(f"NQ= says {header['count']} percentiles, but QU= lists {len(words)}.")
-    return [float(word.replace(",", ".")) for word in words]
+    percentiles = [float(word.replace(",", ".")) for word in words]
+    if fault := percentiles_fault(percentiles):
+        raise refusal(fault)
+    return percentiles
 
 
-def read_excalibur(
-    answers: bytes, realizations: bytes, *, names: tuple[str, str], title: str, encoding: str | None = None
-) -> Study:
-    """`names` are the two files' names, for messages. Raises InputError with every faulty line."""
-    texts = []
-    for name, content in zip(names, (answers, realizations), strict=True):
-        with placed(name):
-            texts.append(decode(content, encoding=encoding, usual=USUAL_ENCODING))
+def read_excalibur(texts: tuple[str, str], names: tuple[str, str], title: str, findings: Findings) -> Study:
+    """The .dtt file comes first in `texts` and `names`. Every faulty line goes into `findings`."""
     (first, header), *rows = list(_rows(texts[0])) or [(1, "")]
     with placed(f"{names[0]}, line {first}"):
-        pair = _Pair(_percentiles(header))
-    for name, read, numbered in (
-        (names[0], pair.add_answer, rows),
-        (names[1], pair.add_realization, _rows(texts[1])),
-    ):
-        problems: list[Problem] = []
-        for n, line in numbered:
-            try:
-                read(line)
-            except InputError as error:
-                problems += error.within(f"{name}, line {n}").problems
-        if problems:
-            raise InputError(problems)
-        if not pair.answers:
-            raise refusal("there are no answers after the header.", place=name)
+        pair = _Pair(_percentiles(header), findings)
+    if not rows:
+        raise refusal("there are no answers after the header.", place=names[0])
+    for n, line in rows:
+        place = f"{names[0]}, line {n}"
+        with findings.gathering(), placed(place):
+            pair.add_answer(line, place)
+        limits.check_count(len(pair.answers), "expert", place)
+        limits.check_count(len(pair.questions), "question", place)
+    for n, line in _rows(texts[1]) if pair.questions else ():
+        with findings.gathering(), placed(f"{names[1]}, line {n}"):
+            pair.add_realization(line)
     questionnaire = {
         "id": "main",
         "percentiles": pair.percentiles,

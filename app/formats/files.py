@@ -1,41 +1,39 @@
-"""Finds out what a set of files is, and reads it."""
+"""From paths to files: the only part of reading that touches the disk."""
 
 from os import PathLike
 from pathlib import Path
 
 from app import display
-from app.errors import placed, refusal
-from app.formats.excalibur import read_excalibur
-from app.formats.study_file import read_study_file
+from app.errors import refusal
+from app.formats import limits
+from app.formats.importing import import_files
+from app.formats.options import File, ReadOptions
 from app.study import Study
 
 _OTHER_HALF = {".dtt": ".rls", ".rls": ".dtt"}
 
 
-def read_study(*files: str | PathLike[str], encoding: str | None = None) -> Study:
-    """Read a study file, or an EXCALIBUR pair of which one or both files are named. Raises InputError."""
-    paths = [Path(file) for file in files]
-    kinds = sorted(path.suffix.lower() for path in paths)
-    contents = {path: _content(path) for path in paths}
-    if len(paths) == 1 and kinds[0] not in _OTHER_HALF:
-        with placed(str(paths[0])):
-            return read_study_file(contents[paths[0]], encoding=encoding)
-    if len(paths) == 1:
-        other = _beside(paths[0])
-        contents[other] = _content(other)
-    elif kinds != [".dtt", ".rls"]:
-        raise refusal("Name one study file, or one .dtt file and its .rls file.")
-    dtt, rls = sorted(contents, key=lambda path: path.suffix.lower())
-    return read_excalibur(
-        contents[dtt], contents[rls], names=(str(dtt), str(rls)), title=dtt.stem, encoding=encoding
-    )
+def read_study(*files: str | PathLike[str], encoding: str | None = None, **options: object) -> Study:
+    """Read a study file, an EXCALIBUR pair or tables, with any `ReadOptions`. Raises InputError."""
+    return import_files(None, load_files(*files), ReadOptions.of({"encoding": encoding, **options})).study
 
 
-def _content(path: Path) -> bytes:
+def load_files(*files: str | PathLike[str]) -> list[File]:
+    """The named files. One half of an EXCALIBUR pair brings the other along."""
+    paths = list(dict.fromkeys(map(Path, files)))
+    loaded = [_load(path) for path in paths]
+    halves = [path for path in paths if path.suffix.lower() in _OTHER_HALF]
+    return [*loaded, _load(_beside(halves[0]))] if len(halves) == 1 else loaded
+
+
+def _load(path: Path) -> File:
     try:
-        return path.read_bytes()
+        with path.open("rb") as opened:
+            content = opened.read(limits.MOST_BYTES + 1)
     except OSError as error:
         raise refusal(f"cannot be read: {(error.strerror or str(error)).lower()}.", place=str(path)) from None
+    limits.check_size(len(content), str(path))
+    return File(str(path), content)
 
 
 def _beside(path: Path) -> Path:

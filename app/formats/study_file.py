@@ -1,11 +1,58 @@
 """The study file: a Study as JSON."""
 
 import json
+import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
 
-from app.errors import refusal
-from app.formats.text import decode, lines
+from pydantic import BaseModel, ValidationError
+
+from app.errors import InputError, Problem, placed, refusal
+from app.formats import limits
+from app.formats.findings import Findings, answer_name, rating_name
+from app.formats.terms import rating_fault
+from app.formats.text import lines
 from app.study import Study, load_study
+from app.study.cpcs import CPCS
+from app.study.cream import Cream
+from app.study.percentiles import Questionnaire
+
+_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
+
+
+def read_study_file(text: str, name: str, findings: Findings) -> Study:
+    with placed(name):
+        content = _parsed(text)
+    limits.check_counts(content, name)
+    try:
+        with placed(name):
+            return load_study(content)
+    except InputError as error:
+        invalid = _take_out_invalid(content)
+        if not invalid:
+            raise error from None
+    for whose, cause in invalid:
+        place = name if findings.options.skip_invalid else f"{name}, {whose}"
+        findings.invalid_answer(whose, [Problem(place, cause)])
+    with placed(name):
+        return load_study(content)
+
+
+def _parsed(text: str) -> Any:
+    if not text.strip():
+        raise refusal("the file is empty.")
+    brackets = re.sub(r"[^\[\]{}]+", "", re.sub(_STRING, "", text))
+    if any(depth > limits.DEEPEST_JSON for depth in accumulate(1 if b in "[{" else -1 for b in brackets)):
+        raise refusal(f"the JSON is nested more than {limits.DEEPEST_JSON} levels deep, as no study file is.")
+    try:
+        return json.loads("\n".join(lines(text)), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise refusal(f"this is not valid JSON ({error.msg.removesuffix(' at')}).", place=place) from None
+    except ValueError:
+        raise refusal("the JSON holds a number that is too long.") from None
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -16,19 +63,49 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return content
 
 
-def read_study_file(content: bytes, *, encoding: str | None = None) -> Study:
-    text = "\n".join(lines(decode(content, encoding=encoding)))
-    if not text.strip():
-        raise refusal("the file is empty.")
+class _Answered(BaseModel):
+    """The parts that hold answers, with their form checked but not yet their sense."""
+
+    cream: Cream | None = None
+    questionnaires: list[Questionnaire] = []
+
+
+def _take_out_invalid(content: Any) -> list[tuple[str, str]]:
+    """Remove invalid answers from the parsed file. Gives the name of each, and what is wrong with it."""
     try:
-        parsed = json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise refusal(f"this is not valid JSON ({error.msg.removesuffix(' at')}).", place=place) from None
-    except (RecursionError, ValueError):
-        raise refusal("the JSON is nested too deeply, or holds a number that is too long.") from None
-    return load_study(parsed)
+        parts = _Answered.model_validate(content)
+    except ValidationError:
+        return []
+    invalid = list(_take_out_ratings(parts.cream, content["cream"])) if parts.cream else []
+    for n, questionnaire in enumerate(parts.questionnaires):
+        invalid += _take_out_answers(questionnaire, content["questionnaires"][n])
+    return invalid
+
+
+def _take_out_answers(questionnaire: Questionnaire, content: Any) -> Iterator[tuple[str, str]]:
+    questions = {question.id: question for question in questionnaire.questions}
+    for expert, answers in questionnaire.answers.items():
+        for name, values in answers.items():
+            if (
+                values
+                and name in questions
+                and (fault := questionnaire.answer_fault(questions[name], values))
+            ):
+                del content["answers"][expert][name]
+                yield answer_name(expert, name), fault
+
+
+def _take_out_ratings(cream: Cream, content: Any) -> Iterator[tuple[str, str]]:
+    for task, by_expert in cream.ratings.items():
+        for expert, ratings in by_expert.items():
+            for c, rating in enumerate(ratings):
+                if rating is not None and (fault := rating_fault(rating, cream.scale)):
+                    content["ratings"][task][expert][c] = None
+                    yield rating_name(expert, task, CPCS[c]), fault
 
 
 def write_study_file(study: Study) -> bytes:
-    return (json.dumps(study.to_json(), ensure_ascii=False, indent=1) + "\n").encode()
+    """Indented JSON, with each list of numbers on one line."""
+    text = json.dumps(study.to_json(), ensure_ascii=False, indent=1)
+    text = re.sub(r"\[\n([-+0-9.enul,\s]++)\]", lambda found: f"[{' '.join(found[1].split())}]", text)
+    return (text + "\n").encode()

@@ -1,0 +1,39 @@
+"""How much Hepwise takes in. Anything larger is refused before work is spent on it."""
+
+from app.errors import refusal
+
+MEGABYTE = 1024 * 1024
+MOST_BYTES = 20 * MEGABYTE
+MOST_UNPACKED_BYTES = 200 * MEGABYTE
+MOST_CELLS = 6_000_000
+MOST_COLUMNS = 1_000
+DEEPEST_JSON = 20
+MOST = {"expert": 500, "question": 2_000, "task": 500, "questionnaire": 100}
+
+
+def check_size(size: int, place: str) -> None:
+    if size > MOST_BYTES:
+        raise refusal(
+            f"this is more than the {MOST_BYTES // MEGABYTE} MB that Hepwise reads at once. Import it in parts.",
+            place=place,
+        )
+
+
+def check_count(count: int, noun: str, place: str) -> None:
+    if count > MOST[noun]:
+        raise refusal(f"a study holds at most {MOST[noun]:,} {noun}s. Split it into several.", place=place)
+
+
+def check_counts(document: object, place: str) -> None:
+    """The limits on a study, for a document that may still be malformed in any way."""
+    questionnaires = _list(document, "questionnaires")
+    check_count(len(_list(document, "experts")), "expert", place)
+    check_count(len(questionnaires), "questionnaire", place)
+    check_count(sum(len(_list(one, "questions")) for one in questionnaires), "question", place)
+    if isinstance(document, dict):
+        check_count(len(_list(document.get("cream"), "tasks")), "task", place)
+
+
+def _list(part: object, key: str) -> list[object]:
+    found = part.get(key) if isinstance(part, dict) else None
+    return found if isinstance(found, list) else []

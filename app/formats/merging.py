@@ -1,0 +1,79 @@
+"""Lays one study over another, and guards what an answer means."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from app import display
+from app.errors import Problem
+from app.formats.findings import Findings
+from app.study import Study
+from app.study.percentiles import Question, Questionnaire
+
+USUAL_QUESTIONNAIRE = "main"
+
+
+def ask_into(findings: Findings, place: str, questionnaires: list[dict[str, Any]]) -> None:
+    choices = {one["id"]: one.get("title") or f"questionnaire {one['id']}" for one in questionnaires}
+    findings.ask(
+        place, "the study has several questionnaires. Choose the one that this belongs to.", "into", choices
+    )
+
+
+def stated(study: Study) -> dict[str, Any]:
+    """The study as JSON, with the two defaults spelt out that give its answers their meaning."""
+    content = study.to_json()
+    for record, questionnaire in zip(content.get("questionnaires", []), study.questionnaires, strict=True):
+        record["percentiles"] = questionnaire.percentiles
+    if study.cream:
+        content["cream"]["scale"] = study.cream.scale
+    return content
+
+
+def merged(old: Any, new: Any) -> Any:
+    """What is new is added or takes the place of the old. Nothing is removed; records are matched by id."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return old | {key: merged(old.get(key), value) for key, value in new.items()}
+    if isinstance(old, list) and isinstance(new, list) and all(_is_record(item) for item in old + new):
+        return list(merged(*({item["id"]: item for item in items} for items in (old, new))).values())
+    return old if new is None else new
+
+
+def _is_record(item: object) -> bool:
+    return isinstance(item, dict) and isinstance(item.get("id"), str)
+
+
+def changed_meanings(current: Study, document: dict[str, Any]) -> Iterator[Problem]:
+    """Where the document would make an answer that was given mean something else."""
+    scale = (document.get("cream") or {}).get("scale", "seven-term")
+    if current.cream and any(current.cream.ratings.values()) and scale != current.cream.scale:
+        yield _frozen("ratings", "scale", current.cream.scale, scale)
+    records = {record["id"]: record for record in document.get("questionnaires", [])}
+    for old in current.questionnaires:
+        new = Questionnaire.model_validate(records[old.id] | {"answers": {}, "reasons": {}})
+        answered = {name for answers in old.answers.values() for name, values in answers.items() if values}
+        if answered and new.percentiles != old.percentiles:
+            both = (display.listing(map(display.exact, one.percentiles), most=30) for one in (old, new))
+            yield _frozen(f"questionnaire {old.id}", "percentiles", *both)
+        for before, after in zip(old.questions, new.questions, strict=False):
+            was, becomes = _meaning(before), _meaning(after)
+            for name in was if before.id in answered else ():
+                if was[name] != becomes[name]:
+                    yield _frozen(
+                        f"questionnaire {old.id}, question {before.id}", name, was[name], becomes[name]
+                    )
+
+
+def _meaning(question: Question) -> dict[str, str]:
+    return {
+        "scale": question.scale,
+        "unit": question.unit or "none",
+        "kind": "seed" if question.is_seed else "target",
+    }
+
+
+def _frozen(place: str, name: str, before: str, after: str) -> Problem:
+    return Problem(
+        place,
+        f"answers have been given, so the {name} cannot change from “{before}” to “{after}”. "
+        "Keep it as it is, or import this under a new id.",
+    )

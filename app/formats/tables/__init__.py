@@ -1,0 +1,1 @@
+"""Tables of a study, from CSV, TSV, pasted text and workbooks."""

@@ -1,0 +1,184 @@
+"""Tables of questions and of percentile answers."""
+
+import re
+
+from app import display
+from app.errors import InputError, Problem, refusal
+from app.formats.findings import answer_name, gathered
+from app.formats.merging import USUAL_QUESTIONNAIRE, ask_into
+from app.formats.tables.columns import FIELDS
+from app.formats.tables.draft import Draft, Record, not_listed, question_code
+from app.formats.tables.numbers import Numbers, UndecidedError
+from app.formats.tables.records import at_columns, checked, fill
+from app.formats.tables.table import Row, Table
+from app.study.percentiles import Question, Questionnaire, percentiles_fault
+
+Key = tuple[str, str]  # a questionnaire's id and a question's
+_SCALES = {"linear": "differences count, as in durations", "log": "ratios count, as in probabilities"}
+
+
+class Questions:
+    """Finds the question that a row is about, in the current study or in the rows before."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.codes = {question_code(one, q): (one, q) for one, ids in draft.questions.items() for q in ids}
+        self._described: dict[Key, Row] = {}
+
+    def describe(self, table: Table) -> list[tuple[Row, Key]]:
+        """Take what the rows say about their questions. Gives the rows whose question is known."""
+        draft, numbers, found = self.draft, Numbers(table, self.draft.findings), []
+        fields = {name: form for name, form in FIELDS["questions"].items() if name in table.columns}
+        for row in table.rows:
+            with draft.reading(row):
+                try:
+                    one, name = key = self._locate(row)
+                except InputError as error:
+                    if table.kind != "answers":
+                        raise
+                    draft.findings.invalid_answer(_whose(row), list(error.problems))
+                    continue
+                if fields or "scale" not in draft.questions[one][name]:
+                    self._described.setdefault(key, row)
+                    fill(draft, draft.questions[one][name], fields, row, numbers)
+                found.append((row, key))
+        return found
+
+    def _locate(self, row: Row) -> Key:
+        draft = self.draft
+        if key := self.codes.get(row.raw("question").upper()):
+            return key
+        one = self._questionnaire(row)
+        known = draft.questions.get(one, {})
+        name = draft.identifier(row, "question", known)
+        if name not in known:
+            listed = "questions" in draft.given or (
+                draft.base and any(q.id == one for q in draft.base.questionnaires)
+            )
+            if row.table.kind == "answers" and listed and "scale" not in row.table.columns:
+                raise not_listed(name, known, "question", row)
+            if re.fullmatch(r"Q-[0-9A-F]{10}", name):
+                raise refusal(
+                    "this code is from an expert's workbook. Read it with its study.",
+                    place=row.place("question"),
+                )
+            draft.questionnaire(one)
+            draft.add(name, draft.questions[one], row, "question")
+        return one, name
+
+    def _questionnaire(self, row: Row) -> str:
+        draft = self.draft
+        if row.raw("questionnaire"):
+            return draft.identifier(row, "questionnaire", draft.questionnaires)
+        if draft.options.into or len(draft.questions) < 2:
+            return draft.options.into or next(iter(draft.questions), USUAL_QUESTIONNAIRE)
+        holders = [one for one, known in draft.questions.items() if row.raw("question") in known]
+        if len(holders) == 1:
+            return holders[0]
+        ask_into(
+            draft.findings, row.place(), [draft.questionnaires[one] for one in holders or draft.questions]
+        )
+        raise UndecidedError
+
+    def valid(self) -> dict[Key, Question]:
+        """The questions that can be answered, once every table has had its say."""
+        draft, valid = self.draft, {}
+        for one, records in draft.questions.items():
+            for name, record in records.items():
+                if row := self._described.get((one, name)):
+                    with draft.reading(row):
+                        valid[one, name] = self._checked(record, row)
+                else:
+                    valid[one, name] = Question.model_validate(record)
+        return valid
+
+    def _checked(self, record: Record, row: Row) -> Question:
+        draft = self.draft
+        if "scale" not in record:
+            if draft.options.scale is None and not row.raw("scale"):
+                cause = f"question {record['id']} has no scale. Add a column “scale”, or choose one for all."
+                draft.findings.ask(row.place("scale"), cause, "scale", _SCALES)
+            if draft.options.scale is None:
+                raise UndecidedError
+            record["scale"] = draft.options.scale
+        question = checked(Question, record, row)
+        if problems := list(question.problems()):
+            raise at_columns(problems, row)
+        return question
+
+
+def _whose(row: Row) -> str:
+    return answer_name(*(" ".join(row.raw(column).split())[:100] or "?" for column in ("expert", "question")))
+
+
+def check_header(table: Table) -> None:
+    if fault := percentiles_fault(list(table.percentiles.values())):
+        raise refusal(f"the headings of the answers are not right. {fault}", place=table.place)
+
+
+class Answers:
+    def __init__(self, draft: Draft, questions: dict[Key, Question]) -> None:
+        self.draft, self.questions = draft, questions
+
+    def read(self, table: Table, rows: list[tuple[Row, Key]]) -> None:
+        draft, numbers = self.draft, Numbers(table, self.draft.findings)
+        form = Questionnaire(id="form", percentiles=list(table.percentiles.values()), questions=[])
+        fitting = {one for one in dict.fromkeys(one for _, (one, _) in rows) if self._fits(table, one)}
+        empty: list[str] = []
+        partial: list[str] = []
+        for row, key in rows:
+            if key[0] in fitting and key in self.questions:
+                with draft.reading(row):
+                    values = self._answer(row, key, form, numbers)
+                    if values and None in values:
+                        (partial if any(v is not None for v in values) else empty).append(str(row.number))
+        for numbered, what in (
+            (empty, "no answer"),
+            (partial, "a percentile missing, which counts as no answer"),
+        ):
+            if numbered:
+                which = f"row{'s' * (len(numbered) > 1)} {display.listing(numbered)}"
+                draft.findings.note(f"{table.grid.place}, {which}", f"{what}.")
+
+    def _fits(self, table: Table, one: str) -> bool:
+        """Until it has an answer or states its own, a questionnaire takes a table's percentiles."""
+        record, given = self.draft.questionnaires[one], list(table.percentiles.values())
+        stated = record.get("percentiles", Questionnaire.model_fields["percentiles"].default)
+        if given != stated and (
+            any(record.get("answers", {}).values()) or self.draft.has_said(record, "percentiles")
+        ):
+            wanted = display.listing(map(display.exact, stated), most=30)
+            self.draft.findings.refuse(
+                table.place, f"questionnaire {one} asks for the percentiles {wanted}. Give just those."
+            )
+            return False
+        record["percentiles"] = given
+        return True
+
+    def _answer(self, row: Row, key: Key, form: Questionnaire, numbers: Numbers) -> list[float | None]:
+        """Store the row's answer and give its values, or report it as invalid and give none."""
+        draft, question = self.draft, self.questions[key]
+        values: list[float | None] = []
+        faults: list[Problem] = []
+        expert = reason = ""
+        with gathered(faults):
+            expert, reason = draft.expert(row), str(row.text("reason"))
+        for column in row.table.percentiles:
+            with gathered(faults):
+                values.append(numbers.read(row, column, in_percent=question.in_percent))
+        if not faults and (fault := form.answer_fault(question, values)):
+            given = zip(row.table.percentiles, values, strict=True)
+            beyond = next((column for column, v in given if v is not None and question.fault(v)), "")
+            faults.append(Problem(row.place(beyond), fault))
+        if faults:
+            draft.findings.invalid_answer(answer_name(expert, question.id) if expert else _whose(row), faults)
+            return []
+        record = draft.questionnaires[key[0]]
+        if any(value is not None for value in values):
+            draft.put(record.setdefault("answers", {}).setdefault(expert, {}), question.id, values, row)
+            draft.answered.add(answer_name(expert, question.id))
+        if reason:
+            draft.put(
+                record.setdefault("reasons", {}).setdefault(expert, {}), question.id, reason, row, "reason"
+            )
+        return values

@@ -1,0 +1,63 @@
+"""The tables and their columns. A plain field of the study document is a column without being listed here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from app.study import Study
+from app.study.cpcs import CPCS
+from app.study.cream import Guidance, Task
+from app.study.document import Expert
+from app.study.percentiles import Question, Questionnaire
+
+
+def plain_fields(model: type[BaseModel]) -> dict[str, str]:
+    """The fields that fit in one cell, each with its form: string, number, boolean, or a list of one of them."""
+    forms = {name: _form(schema) for name, schema in model.model_json_schema()["properties"].items()}
+    return {name: form for name, form in forms.items() if form and name not in ("id", "format", "version")}
+
+
+def _form(schema: dict[str, Any]) -> str | None:
+    schema = schema.get("anyOf", [schema])[0]
+    if schema.get("type") == "array":
+        return {"string": "strings", "number": "numbers"}.get(schema["items"].get("type"))
+    return schema["type"] if schema.get("type") in ("string", "number", "boolean") else None
+
+
+FIELDS = {
+    "study": plain_fields(Study),
+    "experts": plain_fields(Expert),
+    "questionnaires": plain_fields(Questionnaire),
+    "questions": {"text": "string"} | plain_fields(Question),
+    "tasks": plain_fields(Task),
+    "cpcs": plain_fields(Guidance),
+}
+CPC_REASONS = tuple(f"{cpc} reason" for cpc in CPCS)
+RATING_SCALE = "rating scale"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`key` is the column that says what a row is about."""
+
+    key: str
+    others: tuple[str, ...]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.key, *self.others)
+
+
+# In the order of reading: a table may lean on those before it.
+TABLES = {
+    "study": Layout("setting", ("value",)),
+    "experts": Layout("expert", (*FIELDS["experts"], "name", "email")),
+    "questionnaires": Layout("questionnaire", (*FIELDS["questionnaires"],)),
+    "questions": Layout("question", ("questionnaire", *FIELDS["questions"])),
+    "tasks": Layout("task", (*FIELDS["tasks"],)),
+    "cpcs": Layout("cpc", ("weight", *FIELDS["cpcs"])),
+    "answers": Layout("question", ("expert", "questionnaire", "reason", *FIELDS["questions"])),
+    "ratings": Layout("task", ("expert", "title", *CPCS, *CPC_REASONS, "cpc", "rating", "shift", "reason")),
+    "importance": Layout("expert", (*CPCS, "cpc", "importance", "shift")),
+}

@@ -1,0 +1,87 @@
+"""The connection to PostgreSQL, and what all tables share."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from sqlalchemy import URL, DateTime, Double, Engine, Identity, MetaData, Text, create_engine, func, make_url
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.exc import ArgumentError, IntegrityError
+from sqlalchemy.orm import DeclarativeBase, Session, mapped_column
+
+from app.errors import refusal
+
+# How many requests may hold a connection at once. Further ones wait their turn, holding no thread.
+CONNECTIONS = 16
+
+Key = Annotated[int, mapped_column(Identity(), primary_key=True)]
+Created = Annotated[datetime, mapped_column(server_default=func.clock_timestamp())]
+Words = Annotated[str, mapped_column(default="", server_default="")]
+Off = Annotated[bool, mapped_column(default=False, server_default="false")]
+On = Annotated[bool, mapped_column(default=True, server_default="true")]
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "%(table_name)s_pk",
+            "fk": "%(table_name)s_%(column_0_name)s_fk",
+            "uq": "%(table_name)s_%(column_0_N_name)s_unique",
+            "ck": "%(table_name)s_%(constraint_name)s",
+            "ix": "%(table_name)s_%(column_0_N_name)s_index",
+        }
+    )
+    type_annotation_map = {
+        str: Text,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        dict[str, Any]: JSONB(none_as_null=True),
+        dict[str, str]: JSONB(none_as_null=True),
+        list[str]: JSONB(none_as_null=True),
+        list[float]: JSONB(none_as_null=True),
+    }
+
+
+class NotFoundError(Exception):
+    """What was asked for does not exist, or does not belong to this study."""
+
+
+@contextmanager
+def explained(db: Session, rules: Mapping[str, tuple[str, str]]) -> Iterator[None]:
+    """Write the block's changes. A named constraint that they break is refused with its (place, cause)."""
+    try:
+        yield
+        db.flush()
+    except IntegrityError as error:
+        broken = getattr(getattr(error.orig, "diag", None), "constraint_name", "")
+        if broken not in rules:
+            raise
+        place, cause = rules[broken]
+        raise refusal(cause, place=place) from None
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def database_url(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
+        raise refusal("Write it like postgresql://user:password@host/database.", place="HEPWISE_DATABASE_URL")
+    return url.set(drivername="postgresql+psycopg")
+
+
+def connect(url: URL) -> Engine:
+    """Parameters are hidden, so that an error in a log holds no answer and no token."""
+    return create_engine(
+        url,
+        pool_size=CONNECTIONS,
+        max_overflow=CONNECTIONS,
+        pool_pre_ping=True,
+        hide_parameters=True,
+        connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+    )

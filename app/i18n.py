@@ -1,0 +1,49 @@
+"""The reader's language, and messages in it."""
+
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+from babel.messages.pofile import read_po
+
+LANGUAGES = {"en": "English", "ko": "한국어", "zh-Hans": "简体中文"}
+LOCALES = Path(__file__).with_name("locales")
+
+language: ContextVar[str] = ContextVar("language", default="en")
+
+
+@cache
+def _catalogue(code: str) -> dict[str, str]:
+    path = LOCALES / f"{code.replace('-', '_')}.po"
+    if not path.exists():
+        return {}
+    with path.open("rb") as file:
+        return {
+            str(entry.id): str(entry.string) for entry in read_po(file) if entry.string and not entry.fuzzy
+        }
+
+
+def _(message: str, /, **values: object) -> str:
+    """The message in the reader's language, with each `{name}` filled in."""
+    text = _catalogue(language.get()).get(message, message) if message else ""
+    return text.format(**values) if values else text
+
+
+def N_(message: str) -> str:
+    """Marks a message for the catalogues. It is translated where it is shown."""
+    return message
+
+
+def negotiate(accepted: str) -> str:
+    """The best of our languages for an Accept-Language header."""
+    ours = {code.partition("-")[0]: code for code in LANGUAGES}
+    best, best_quality = "en", 0.0
+    for choice in accepted.lower().replace(" ", "").split(","):
+        tag, _separator, weight = choice.partition(";q=")
+        try:
+            quality = float(weight or 1)
+        except ValueError:
+            continue
+        if (code := ours.get(tag.partition("-")[0])) and quality > best_quality:
+            best, best_quality = code, quality
+    return best

@@ -1,0 +1,145 @@
+import secrets
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import CheckConstraint, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.accounts.models import Person
+from app.db import Base, Created, Key, Off, On, Words
+from app.study.percentiles import Quantity
+
+
+def _study_key() -> Mapped[int]:
+    return mapped_column(ForeignKey("studies.id", ondelete="CASCADE"))
+
+
+class Study(Base):
+    __tablename__ = "studies"
+    __table_args__ = (
+        CheckConstraint("state in ('draft', 'open', 'closed', 'archived')", name="state_is_known"),
+        CheckConstraint("scale in ('seven-term', 'effect')", name="scale_is_known"),
+    )
+
+    id: Mapped[Key]
+    title: Mapped[str]
+    description: Mapped[Words]
+    credit: Mapped[Words]
+    made_up: Mapped[Off]
+    state: Mapped[str] = mapped_column(default="draft", server_default="draft")
+    round: Mapped[int] = mapped_column(default=1, server_default="1")
+    analysts_see_names: Mapped[Off]
+    scale: Mapped[str] = mapped_column(default="seven-term", server_default="seven-term")
+    guidance_set: Mapped[str] = mapped_column(default="general", server_default="general")
+    # The admin's own wording, by CPC, where it differs from the set's.
+    guidance: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
+    cpc_weights: Mapped[list[float] | None]
+    asks_importance: Mapped[On]
+    asks_ahp: Mapped[Off]
+    asks_g1: Mapped[Off]
+    # Invalid answers that an import left out by choice.
+    skipped: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
+    # Triggers raise it whenever a task, a question, an expert or a stated weight changes.
+    revision: Mapped[int] = mapped_column(server_default="0")
+    created_at: Mapped[Created]
+
+    tasks: Mapped[list["Task"]] = relationship(order_by="Task.position, Task.id", viewonly=True)
+    questionnaires: Mapped[list["Questionnaire"]] = relationship(
+        order_by="Questionnaire.position, Questionnaire.id", viewonly=True
+    )
+    members: Mapped[list["Member"]] = relationship(order_by="Member.id", viewonly=True)
+
+    @property
+    def experts(self) -> list["Member"]:
+        """The panel, without those who have withdrawn."""
+        return [member for member in self.members if member.role == "expert" and not member.withdrawn_at]
+
+
+class Member(Base):
+    """An expert or an analyst in one study. An expert whose answers came from a file has no person."""
+
+    __tablename__ = "members"
+    __table_args__ = (
+        UniqueConstraint("study_id", "person_id"),
+        UniqueConstraint("study_id", "code"),
+        CheckConstraint("role in ('expert', 'analyst')", name="role_is_known"),
+        CheckConstraint("(role = 'expert') = (code is not null)", name="experts_have_a_code"),
+        CheckConstraint("weight >= 0", name="weight_is_not_negative"),
+    )
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = _study_key()
+    person_id: Mapped[int | None] = mapped_column(ForeignKey("people.id"), index=True)
+    role: Mapped[str]
+    code: Mapped[str | None]  # the pseudonym under which results show the expert
+    weight: Mapped[float | None]
+    withdrawn_at: Mapped[datetime | None]
+
+    person: Mapped[Person | None] = relationship(lazy="joined")
+
+
+class Task(Base):
+    __tablename__ = "tasks"
+    __table_args__ = (UniqueConstraint("study_id", "code"),)
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = _study_key()
+    code: Mapped[str]
+    position: Mapped[int]
+    title: Mapped[Words]
+    description: Mapped[Words]
+    steps: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
+    context: Mapped[Words]
+
+
+class Questionnaire(Base):
+    __tablename__ = "questionnaires"
+    __table_args__ = (UniqueConstraint("study_id", "code"),)
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = _study_key()
+    code: Mapped[str]
+    position: Mapped[int]
+    title: Mapped[Words]
+    introduction: Mapped[Words]
+    percentiles: Mapped[list[float]]
+    bounds_first: Mapped[On]
+
+    questions: Mapped[list["Question"]] = relationship(
+        order_by="Question.position, Question.id", viewonly=True
+    )
+
+
+class Question(Base):
+    __tablename__ = "questions"
+    __table_args__ = (
+        UniqueConstraint("questionnaire_id", "code"),
+        UniqueConstraint("questionnaire_id", "key"),
+        CheckConstraint("kind in ('seed', 'target')", name="kind_is_known"),
+        CheckConstraint("scale in ('linear', 'log')", name="scale_is_known"),
+        CheckConstraint("kind = 'seed' or realization is null", name="only_seeds_have_a_realization"),
+        CheckConstraint("lower < upper", name="bounds_are_in_order"),
+    )
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), index=True)
+    questionnaire_id: Mapped[int] = mapped_column(ForeignKey("questionnaires.id", ondelete="CASCADE"))
+    code: Mapped[str]
+    # What an expert's page calls the question. Its code (S1) or its id could tell a seed from a target.
+    key: Mapped[str] = mapped_column(default=lambda: "q" + secrets.token_hex(6))
+    position: Mapped[int]
+    kind: Mapped[str]
+    text: Mapped[Words]
+    guidance: Mapped[Words]
+    unit: Mapped[Words]
+    scale: Mapped[str]
+    lower: Mapped[float | None]
+    upper: Mapped[float | None]
+    realization: Mapped[float | None]
+    source: Mapped[Words]
+
+    @property
+    def quantity(self) -> Quantity:
+        return Quantity.model_validate(
+            {name: getattr(self, name) for name in ("scale", "unit", "lower", "upper")}
+        )

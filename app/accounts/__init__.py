@@ -1,0 +1,1 @@
+"""People, passwords, sessions and one-time links."""

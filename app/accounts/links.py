@@ -1,0 +1,42 @@
+"""One-time links. Opening one uses nothing up, since mail scanners open them; submitting its form does."""
+
+from datetime import timedelta
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.accounts import people
+from app.accounts.models import Link, Person
+from app.accounts.secrets import new_token, read_new_password, token_hash
+from app.db import now
+from app.forms import Fields
+
+LIFETIME = timedelta(days=14)
+
+
+def issue_link(db: Session, person: Person | None, *, lifetime: timedelta = LIFETIME) -> str:
+    """The path of a new link, which replaces the person's earlier ones. Without a person: the first admin's."""
+    db.execute(delete(Link).where(Link.person_id == person.id if person else Link.expires_at < now()))
+    token = new_token()
+    db.add(Link(token_hash=token_hash(token), person=person, expires_at=now() + lifetime))
+    return f"/welcome/{token}"
+
+
+def find_link(db: Session, token: str) -> Link | None:
+    """The link if it can still be used, locked so that it is used once."""
+    query = select(Link).where(Link.token_hash == token_hash(token), Link.expires_at > now())
+    link = db.scalar(query.with_for_update())
+    usable = link and (link.person.is_active if link.person else not people.has_admin(db))
+    return link if usable else None
+
+
+def use_link(db: Session, link: Link, fields: Fields) -> Person:
+    password = read_new_password(fields)
+    if person := link.person:
+        fields.check()
+        people.set_password(db, person, password)
+        return person
+    name, email = people.read_identity(fields)
+    fields.check()
+    db.execute(delete(Link).where(Link.person_id.is_(None)))
+    return people.create_person(db, name, email, password=password, is_admin=True)

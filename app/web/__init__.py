@@ -1,0 +1,1 @@
+"""The application factory, permissions, CSRF and rendering."""

@@ -1,0 +1,108 @@
+"""What someone sees when a request cannot be served. Whatever they typed stays in the page."""
+
+import json
+import logging
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import PlainTextResponse, RedirectResponse
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+
+from app.db import NotFoundError
+from app.errors import InputError
+from app.i18n import N_, _
+from app.web import csrf
+from app.web.access import LoginNeededError, UnprovenFormError
+from app.web.rendering import page
+
+log = logging.getLogger(__name__)
+
+_EXPLANATIONS = {
+    403: (N_("This page is not for your role"), N_("Ask the study's admin if you think that you need it.")),
+    404: (N_("There is no such page"), N_("Check the address, or start again from your studies.")),
+    413: (N_("That is too large"), N_("Go back and send less at a time.")),
+    500: (
+        N_("Something went wrong"),
+        N_("The fault is Hepwise's, and nothing was changed. Please try again."),
+    ),
+    503: (N_("The database cannot be reached"), N_("Nothing was changed. Please try again in a moment.")),
+}
+_OTHER = (N_("That cannot be done"), N_("Go back and try again."))
+
+
+def _here(request: Request) -> str:
+    query = request.scope["query_string"].decode("latin-1")
+    return quote(request.scope["path"]) + (f"?{query}" if query else "")
+
+
+def _worth_keeping(form: dict[str, str]) -> dict[str, str]:
+    return {name: value for name, value in form.items() if name != "csrf" and "password" not in name}
+
+
+def failure(
+    request: Request, status: int, detail: str = "", *, form: dict[str, str] | None = None
+) -> Response:
+    """With a `form`, the page offers to send it again."""
+    title, advice = map(_, _EXPLANATIONS.get(status, _OTHER))
+    if "hx-request" in request.headers:
+        return PlainTextResponse(detail or f"{title}. {advice}", status)
+    context: dict[str, Any] = {
+        "title": title,
+        "advice": detail or advice,
+        "me": getattr(request.state, "me", None),
+    }
+    kept = _worth_keeping(form or {})
+    return page(request, "failure.html", context | {"kept": kept, "action": _here(request)}, status=status)
+
+
+def _login_needed(request: Request, error: LoginNeededError) -> Response:
+    if "hx-request" in request.headers:
+        return PlainTextResponse(_("You have been logged out. Log in again to go on."), 401)
+    if request.method == "GET":
+        target = _here(request)
+        return RedirectResponse("/login" if target == "/" else f"/login?next={quote(target, safe='/')}", 303)
+    kept = _worth_keeping(error.form)
+    context = {"next": _here(request) if kept else "/", "kept": json.dumps(kept) if kept else ""}
+    return page(request, "accounts/login.html", context, status=401)
+
+
+def _unproven_form(request: Request, error: UnprovenFormError) -> Response:
+    advice = _(
+        "Hepwise could not confirm that this came from one of its own pages. It needs cookies to do so."
+    )
+    return failure(request, 403, advice, form=error.form if csrf.from_own_page(request) else None)
+
+
+def _http_error(request: Request, error: HTTPException) -> Response:
+    is_bare = error.detail in (HTTPStatus(error.status_code).phrase, "Content Too Large")
+    response = failure(request, error.status_code, "" if is_bare else error.detail)
+    response.headers.update(error.headers or {})
+    return response
+
+
+def _database_away(request: Request, error: OperationalError) -> Response:
+    log.error("The database did not answer: %s", type(error.orig).__name__)
+    return failure(request, 503, form=getattr(request.state, "form", None))
+
+
+def _fault(request: Request, _error: Exception) -> Response:
+    return failure(request, 500, form=getattr(request.state, "form", None))
+
+
+def handle_failures(app: FastAPI) -> None:
+    handlers: dict[type[Exception], Any] = {
+        LoginNeededError: _login_needed,
+        UnprovenFormError: _unproven_form,
+        HTTPException: _http_error,
+        NotFoundError: lambda request, _error: failure(request, 404),
+        RequestValidationError: lambda request, _error: failure(request, 404),
+        InputError: lambda request, error: failure(request, 422, str(error)),
+        OperationalError: _database_away,
+        Exception: _fault,
+    }
+    for kind, handler in handlers.items():
+        app.add_exception_handler(kind, handler)

@@ -1,0 +1,1 @@
+"""What an admin sets up: studies, tasks, questionnaires and who takes part."""

@@ -1,0 +1,65 @@
+"""Who takes part in a study. Nobody is both an expert and able to see the realizations."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.accounts.models import Person
+from app.db import explained
+from app.errors import refusal
+from app.forms import Fields
+from app.studies.models import Member, Study
+from app.studies.parts import has_answers, next_code
+
+ROLES = ("expert", "analyst")
+
+
+def candidates(db: Session, study: Study) -> Sequence[Person]:
+    """Those who could still be added."""
+    inside = select(Member.person_id).where(Member.study_id == study.id, Member.person_id.is_not(None))
+    outside = select(Person).where(Person.is_active, Person.id.not_in(inside))
+    return db.scalars(outside.order_by(func.lower(Person.name), Person.id)).all()
+
+
+def add_member(db: Session, study: Study, person: Person, role: str) -> Member:
+    db.expire(study, ["members"])
+    code = next_code("E", (member.code for member in study.members)) if role == "expert" else None
+    member = Member(study_id=study.id, person=person, role=role, code=code)
+    rules = {
+        "members_study_id_person_id_unique": ("person", f"{person.name} is already in this study."),
+        "expert_is_no_admin": (
+            "person",
+            f"{person.name} is an admin and sees every realization, so cannot be an expert.",
+        ),
+    }
+    with explained(db, rules):
+        db.add(member)
+    return member
+
+
+def assign(db: Session, study: Study, fields: Fields) -> Member:
+    people = {str(person.id): person for person in candidates(db, study)}
+    chosen = fields.choice("person", people, missing="Choose a person who is not yet in the study.")
+    role = fields.choice("role", ROLES, missing="Choose a role.")
+    fields.check()
+    return add_member(db, study, people[chosen], role)
+
+
+def remove_member(db: Session, member: Member) -> None:
+    if has_answers(db, member):
+        raise refusal(f"{member.code} has begun to answer, so cannot be removed.")
+    db.delete(member)
+
+
+def set_weights(study: Study, fields: Fields) -> None:
+    """An expert who is not on the form keeps their weight."""
+    weights = {e: fields.weight(f"weight-{e.id}") for e in study.experts if f"weight-{e.id}" in fields.form}
+    given = [expert for expert, weight in weights.items() if weight is not None]
+    if given and not any(weights.values()):
+        fields.refuse(
+            f"weight-{given[0].id}", "Give at least one expert a weight above 0, or leave all empty."
+        )
+    fields.check()
+    for expert, weight in weights.items():
+        expert.weight = weight

@@ -1,0 +1,72 @@
+"""What is missing or weak in a study, before experts see it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from app.analysis.classical.notices import ENOUGH_SEEDS
+from app.display import count, listing
+from app.studies.models import Questionnaire, Study
+
+
+@dataclass(frozen=True)
+class Finding:
+    message: str
+    page: str  # where to put it right, below the study's address
+    blocks: bool = False  # whether the study cannot open like this
+
+
+def findings(study: Study) -> list[Finding]:
+    found = [*_panel(study), *_tasks(study)]
+    for questionnaire in study.questionnaires:
+        page, name = f"/questionnaires/{questionnaire.id}", questionnaire.title or questionnaire.code
+        found += [
+            Finding(f"{name}: {message}", page, blocks) for message, blocks in _questions(questionnaire)
+        ]
+    return sorted(found, key=lambda finding: not finding.blocks)
+
+
+def _panel(study: Study) -> Iterator[Finding]:
+    experts = study.experts
+    if not experts:
+        yield Finding("There is no expert. Add at least one.", "/members", blocks=True)
+    elif len(experts) < 4:
+        yield Finding(
+            f"The panel has only {count(len(experts), 'expert')}. Four or more are advised.", "/members"
+        )
+    if any(e.weight is not None for e in experts) and (
+        bare := [e.code or "" for e in experts if e.weight is None]
+    ):
+        yield Finding(f"Some experts have a stated weight, but not {listing(bare)}.", "/members")
+
+
+def _tasks(study: Study) -> Iterator[Finding]:
+    if not study.tasks and not study.questionnaires:
+        yield Finding("There is nothing to answer. Add a task or a questionnaire.", "/tasks", blocks=True)
+    if bare := [task.code for task in study.tasks if not (task.description or task.steps or task.context)]:
+        yield Finding(f"No description for {listing(bare)}. Experts may picture different tasks.", "/tasks")
+    if study.tasks and not (study.asks_importance or study.asks_ahp or study.asks_g1 or study.cpc_weights):
+        yield Finding("Nobody is asked how much each CPC matters, so all will weigh the same.", "/rating")
+
+
+def _questions(questionnaire: Questionnaire) -> Iterator[tuple[str, bool]]:
+    questions = questionnaire.questions
+    if not questions:
+        yield "there are no questions. Add some, or delete the questionnaire.", True
+        return
+    if blank := [question.code for question in questions if not question.text]:
+        yield f"write the text of {listing(blank)}.", True
+    seeds = [question for question in questions if question.kind == "seed"]
+    if len(seeds) < ENOUGH_SEEDS:
+        yield (
+            f"{count(len(seeds), 'seed question')}. Weighing experts by performance needs {ENOUGH_SEEDS} or more.",
+            False,
+        )
+    if len(seeds) == len(questions):
+        yield "there is no target question.", False
+    elif len(seeds) > 2 and len(list(groupby(question.kind for question in questions))) == 2:
+        yield "the seeds all stand together, which may give them away. Mix them among the targets.", False
+    if waiting := [seed.code for seed in seeds if seed.realization is None]:
+        yield f"no realization yet for {listing(waiting)}. It can be entered later.", False
+    if unsourced := [seed.code for seed in seeds if seed.realization is not None and not seed.source]:
+        yield f"no source for the realization of {listing(unsourced)}.", False

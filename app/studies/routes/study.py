@@ -1,0 +1,97 @@
+"""A study's settings and state."""
+
+from fastapi import Response
+
+from app.studies import guidance, service
+from app.studies.parts import has_ratings
+from app.studies.readiness import findings
+from app.study.cpcs import CPC_NAMES
+from app.web.access import Admin, Archiving, Managing, Visiting
+from app.web.routing import STUDY, pages
+from app.web.visit import StudyVisit, refused_on
+
+router = pages()
+
+_NOW = {
+    "open": "The study is open. Experts can answer.",
+    "closed": "The study is closed. Experts can no longer submit.",
+    "archived": "The study is archived. It can be read, but not changed.",
+}
+
+
+@router.get("/studies/new")
+def new_study_page(visit: Admin) -> Response:
+    return visit.render("studies/new.html", guidance_sets=guidance.SETS)
+
+
+@router.post("/studies/new")
+@refused_on(new_study_page)
+def create_study(visit: Admin) -> Response:
+    return visit.redirect(
+        f"/studies/{service.create_study(visit.db, visit.fields()).id}", "The study is created."
+    )
+
+
+def _overview(visit: StudyVisit) -> Response:
+    return visit.render("studies/overview.html", findings=findings(visit.study))
+
+
+@router.get(STUDY)
+def study_page(visit: Visiting) -> Response:
+    """Each role starts where its work is."""
+    if visit.person.is_admin:
+        return _overview(visit)
+    return visit.redirect(
+        visit.home + ("/answer" if visit.member and visit.member.role == "expert" else "/runs")
+    )
+
+
+@router.post(f"{STUDY}/state")
+@refused_on(_overview)
+def set_state(visit: Archiving) -> Response:
+    service.set_state(visit.study, visit.form.get("state", ""))
+    return visit.redirect(visit.home, _NOW.get(visit.study.state, ""))
+
+
+@router.get(f"{STUDY}/settings")
+def settings_page(visit: Managing) -> Response:
+    return visit.render("studies/settings.html")
+
+
+@router.post(f"{STUDY}/settings")
+@refused_on(settings_page)
+def change_study(visit: Managing) -> Response:
+    service.change_study(visit.study, visit.fields())
+    return visit.redirect(visit.home, "The settings are saved.")
+
+
+@router.post(f"{STUDY}/delete")
+@refused_on(settings_page)
+def delete_study(visit: Managing) -> Response:
+    service.delete_study(visit.db, visit.study)
+    return visit.redirect("/", "The draft is deleted.")
+
+
+@router.get(f"{STUDY}/rating")
+def rating_page(visit: Managing) -> Response:
+    frozen = has_ratings(visit.db, visit.study)
+    return visit.render("studies/rating.html", cpcs=CPC_NAMES, guidance_sets=guidance.SETS, frozen=frozen)
+
+
+@router.post(f"{STUDY}/rating")
+@refused_on(rating_page)
+def change_rating_settings(visit: Managing) -> Response:
+    service.change_rating_settings(visit.db, visit.study, visit.fields())
+    return visit.redirect(f"{visit.home}/tasks", "The rating settings are saved.")
+
+
+@router.get(f"{STUDY}/guidance")
+def guidance_page(visit: Managing) -> Response:
+    return visit.render("studies/guidance.html", cpcs=CPC_NAMES, guidance=guidance.guidance_for(visit.study))
+
+
+@router.post(f"{STUDY}/guidance")
+@refused_on(guidance_page)
+def change_guidance(visit: Managing) -> Response:
+    guidance.change_guidance(visit.study, visit.fields())
+    return visit.redirect(f"{visit.home}/tasks", "The guidance is saved.")

@@ -1,0 +1,80 @@
+"""Creating a study, its settings, and its way from draft to archived."""
+
+from sqlalchemy import delete
+from sqlalchemy.orm import Session
+
+from app.errors import InputError, Problem, refusal
+from app.forms import Fields
+from app.studies import guidance
+from app.studies.models import Study
+from app.studies.parts import has_answers, has_ratings
+from app.studies.readiness import findings
+from app.study.cpcs import CPCS, SCALE_TERMS
+
+NEXT_STATES = {
+    "draft": ("open",),
+    "open": ("closed",),
+    "closed": ("open", "archived"),
+    "archived": ("closed",),
+}
+
+
+def _describe(study: Study, fields: Fields) -> None:
+    study.title = fields.line("title", missing="Give the study a title.")
+    study.description = fields.text("description")
+
+
+def create_study(db: Session, fields: Fields) -> Study:
+    study = Study(guidance_set=fields.choice("guidance_set", guidance.SETS))
+    _describe(study, fields)
+    fields.check()
+    db.add(study)
+    db.flush()
+    return study
+
+
+def change_study(study: Study, fields: Fields) -> None:
+    _describe(study, fields)
+    study.credit = fields.text("credit")
+    study.analysts_see_names, study.made_up = fields.flag("analysts_see_names"), fields.flag("made_up")
+    fields.check()
+
+
+def _read_cpc_weights(fields: Fields) -> list[float] | None:
+    weights = {cpc: fields.weight(f"weight-{cpc}") for cpc in CPCS}
+    given = [weight for weight in weights.values() if weight is not None]
+    if given and (empty := [cpc for cpc, weight in weights.items() if weight is None]):
+        fields.refuse(
+            f"weight-{empty[0]}", "Give all nine weights, or none. Write 0 for a CPC that does not count."
+        )
+    elif given and not any(given):
+        fields.refuse("weight-C1", "Give at least one CPC a weight above 0.")
+    return given or None
+
+
+def change_rating_settings(db: Session, study: Study, fields: Fields) -> None:
+    scale = fields.choice("scale", SCALE_TERMS) if "scale" in fields.form else study.scale
+    if scale != study.scale and has_ratings(db, study):
+        fields.refuse("scale", "Tasks have been rated on this scale, so it cannot change.")
+    guidance_set, weights = fields.choice("guidance_set", guidance.SETS), _read_cpc_weights(fields)
+    fields.check()
+    study.scale, study.guidance_set, study.cpc_weights = scale, guidance_set, weights
+    study.asks_importance, study.asks_ahp, study.asks_g1 = map(
+        fields.flag, ("asks_importance", "asks_ahp", "asks_g1")
+    )
+
+
+def set_state(study: Study, state: str) -> None:
+    if state == study.state:
+        return
+    if state not in NEXT_STATES[study.state]:
+        raise refusal(f"The study is {study.state} now, so that step is not possible.")
+    if state == "open" and (blocking := [found for found in findings(study) if found.blocks]):
+        raise InputError(Problem("", found.message) for found in blocking)
+    study.state = state
+
+
+def delete_study(db: Session, study: Study) -> None:
+    if study.state != "draft" or any(has_answers(db, member) for member in study.members):
+        raise refusal("Only a draft without answers can be deleted. Close and archive this study instead.")
+    db.execute(delete(Study).where(Study.id == study.id))

@@ -1,0 +1,1 @@
+"""Experts' questionnaires, drafts and submissions."""

@@ -1,0 +1,34 @@
+"""A form as a page, and the feedback on one item. Experts and previews share them."""
+
+import secrets
+
+from fastapi import Response
+from fastapi.responses import HTMLResponse
+
+from app.elicitation.drafts import Entry
+from app.elicitation.forms import ITEMS_PER_PAGE, Form
+from app.studies.models import Member
+from app.web.paging import paged
+from app.web.rendering import fragment
+from app.web.visit import StudyVisit
+
+
+def form_page(
+    visit: StudyVisit, form: Form, entries: list[Entry], page: int, *, address: str, expert: Member | None
+) -> Response:
+    """Without an expert it is a preview, which saves nothing."""
+    return visit.render(
+        "elicitation/form.html",
+        form=form,
+        page=paged(entries, page, ITEMS_PER_PAGE),
+        total=len(entries),
+        address=address,
+        expert=expert,
+        writer=secrets.token_hex(8),
+    )
+
+
+def feedback(entry: Entry, *, base: str, state: str) -> Response:
+    """The answer to an autosave. While there is a rival the page keeps its `base`, so typing on overwrites nothing."""
+    base, state = (base, "disputed") if entry.rival else (entry.digest, state)
+    return HTMLResponse(fragment("elicitation/autosaved.html", entry=entry, base=base, state=state))

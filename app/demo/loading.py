@@ -1,0 +1,79 @@
+"""Puts the demo into a database, once."""
+
+import json
+import os
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.accounts.models import Person
+from app.accounts.people import create_person
+from app.accounts.secrets import password_matches
+from app.demo.made_up import made_up_study
+from app.demo.published import case_studies
+from app.elicitation.store import store_study
+from app.embedded import private_dir
+from app.runs.service import start_run
+from app.studies.members import add_member
+
+ROLES = ("admin", "analyst", "expert")
+
+
+def _email(role: str) -> str:
+    return f"{role}@demo.example"
+
+
+def _passwords(data_dir: Path) -> dict[str, str]:
+    """Made for this data directory, and kept in it so that each start can print them."""
+    path = private_dir(data_dir) / "demo-passwords.json"
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        kept = json.loads(path.read_text())
+        return {role: str(kept[role]) for role in ROLES}
+    passwords = {role: "-".join(secrets.token_hex(2) for _ in range(4)) for role in ROLES}
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+        json.dump(passwords, file)
+    return passwords
+
+
+def _add_studies(db: Session, analyst: Person, expert: Person) -> None:
+    for case in case_studies():
+        study = store_study(db, case.document)
+        study.guidance_set = "railway"
+        add_member(db, study, analyst, "analyst")
+        start_run(db, study, case.method, {}, person=analyst, label="From the raw ratings")
+        start_run(
+            db, study, case.method, case.printed_weights, person=analyst, label="With the published weights"
+        )
+    study = store_study(db, made_up_study())
+    study.state = "open"
+    add_member(db, study, analyst, "analyst")
+    add_member(db, study, expert, "expert")
+    start_run(db, study, "classical", {}, person=analyst, label="Nominal HEPs")
+    start_run(db, study, "two-tuple-er", {}, person=analyst, label="HEPs of three dispatching tasks")
+
+
+def load_demo(db: Session, data_dir: Path) -> list[tuple[str, str, str]]:
+    """Each demo role, with its email address and its password. An existing demo is left as it is."""
+    passwords = _passwords(data_dir)
+    people = {role: db.scalar(select(Person).where(Person.email == _email(role))) for role in ROLES}
+    if not any(people.values()):
+        new = {
+            role: create_person(
+                db, f"Demo {role}", _email(role), password=passwords[role], is_admin=role == "admin"
+            )
+            for role in ROLES
+        }
+        _add_studies(db, new["analyst"], new["expert"])
+        return [(role, _email(role), passwords[role]) for role in ROLES]
+    return [
+        (
+            role,
+            person.email,
+            passwords[role] if password_matches(person.password_hash, passwords[role]) else "(changed)",
+        )
+        for role, person in people.items()
+        if person and person.is_active
+    ]

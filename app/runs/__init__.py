@@ -1,0 +1,1 @@
+"""Stored runs of a method, and their dashboards."""

@@ -1,0 +1,76 @@
+"""The settings of a run as a form's fields. A field left empty leaves its setting as the method has it."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from app import display
+from app.analysis.classical.settings import ClassicalSettings
+from app.analysis.cream.settings import PRESETS, CreamSettings, cream_settings
+from app.errors import InputError, Problem
+from app.forms import Fields
+from app.runs.models import Run
+
+METHOD_NAMES = {
+    "two-tuple-er": "2-tuple evidential reasoning",
+    "bipolar": "Bipolar weighted mean",
+    "effect-er": "Effect evidential reasoning",
+    "basic": "Basic CREAM",
+    "classical": "Classical model",
+    "r-expert": "R's expert package",
+}
+
+
+def _prefix(method: str) -> str:
+    """Both families' forms stand on one page, so their fields have different names."""
+    return "cream-" if method in PRESETS else "classical-"
+
+
+def read_options(fields: Fields) -> tuple[str, dict[str, object], str | None, str]:
+    """The method, its settings, the questionnaire and the run's label."""
+    method = fields.form.get("cream-method") or fields.choice("classical-method", METHOD_NAMES)
+    prefix, model = _prefix(method), CreamSettings if method in PRESETS else ClassicalSettings
+    settings: dict[str, object] = {
+        name: text for name in model.model_fields if (text := fields.text(prefix + name))
+    }
+    if numbers := fields.text(f"{prefix}expert_numbers"):
+        settings["expert_weights"] = numbers
+    label = fields.line(f"{prefix}label")
+    fields.check()
+    return method, settings, fields.form.get(f"{prefix}questionnaire") or None, label
+
+
+@contextmanager
+def at_fields(method: str, form: dict[str, str]) -> Iterator[None]:
+    """A problem with a setting is placed at that setting's field."""
+    try:
+        yield
+    except InputError as error:
+        problems = []
+        for problem in error.problems:
+            name = _prefix(method) + problem.place.removeprefix("setting ")
+            if name == "cream-expert_weights" and form.get("cream-expert_numbers"):
+                name = "cream-expert_numbers"
+            cause = problem.cause[:1].upper() + problem.cause[1:]
+            problems.append(Problem(name, cause) if name in form else Problem("", str(problem)))
+        raise InputError(problems) from None
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    if isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    return display.editable(value) if isinstance(value, float) else str(value)
+
+
+def options_of(run: Run) -> dict[str, str]:
+    """The fields that would start this run again."""
+    usual = (cream_settings(run.method, {}) if run.method in PRESETS else ClassicalSettings()).model_dump(
+        mode="json"
+    )
+    own = {name: value for name, value in json.loads(run.settings).items() if value != usual[name]}
+    if isinstance(own.get("expert_weights"), list):
+        own["expert_numbers"] = own.pop("expert_weights")
+    own |= {"method": run.method, "questionnaire": run.questionnaire or "", "label": run.label}
+    return {_prefix(run.method) + name: _as_text(value) for name, value in own.items()}

@@ -1,0 +1,126 @@
+"""Starting a run, reading it back, and telling whether the study has moved on."""
+
+import json
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from cachetools import LRUCache
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app import analysis
+from app.accounts.models import Person
+from app.db import NotFoundError
+from app.elicitation.models import Sheet
+from app.elicitation.snapshot import snapshot
+from app.runs.models import Run
+from app.studies.models import Member, Study
+from app.study import Study as Document
+from app.study import load_study
+
+
+@dataclass(frozen=True)
+class Contents:
+    document: Document
+    result: analysis.Result
+    size: int  # of both as JSON
+
+
+# A run never changes, so its contents can be kept. Parsed, they take about ten times the size of their JSON.
+_recent: LRUCache[tuple[int, datetime], Contents] = LRUCache(
+    30 * 2**20, getsizeof=lambda contents: contents.size
+)
+_loading = threading.Lock()
+
+
+def _submissions(db: Session, study_id: int, round_: int) -> dict[int | None, tuple[int, datetime]]:
+    """How many forms are submitted, and when the last was: by questionnaire, with the CREAM forms under None."""
+    rows = db.execute(
+        select(Sheet.questionnaire_id, func.count(), func.max(Sheet.submitted_at))
+        .join(Member)
+        .where(Sheet.study_id == study_id, Sheet.round == round_, Sheet.submitted_at.is_not(None))
+        .where(Member.withdrawn_at.is_(None))
+        .group_by(Sheet.questionnaire_id)
+    )
+    return {key: (n, last) for key, n, last in rows if last}
+
+
+def _read_by(run: Run, submissions: Mapping[int | None, tuple[int, datetime]]) -> tuple[int, datetime | None]:
+    keys = {run.questionnaire_id, None} if run.family == "cream" else {run.questionnaire_id}
+    found = [submissions[key] for key in keys if key in submissions]
+    return sum(n for n, _ in found), max((last for _, last in found), default=None)
+
+
+def start_run(
+    db: Session,
+    study: Study,
+    method: str | None,
+    settings: Mapping[str, object],
+    *,
+    person: Person | None,
+    questionnaire: str | None = None,
+    label: str = "",
+    round_: int | None = None,
+) -> Run:
+    """Analyse the submitted answers and store it all. Raises InputError."""
+    round_ = round_ or study.round
+    db.flush()
+    db.refresh(study)
+    # Counted before the answers are read: one that arrives in between can raise a false alarm, but not be missed.
+    submissions, revision = _submissions(db, study.id, round_), study.revision
+    document = snapshot(db, study, round_=round_)
+    result = analysis.analyze(document, method, settings, questionnaire=questionnaire)
+    run = Run(
+        study_id=study.id,
+        label=label,
+        method=result.method,
+        family=result.family,
+        questionnaire=result.questionnaire,
+        questionnaire_id=next((q.id for q in study.questionnaires if q.code == result.questionnaire), None),
+        round=round_,
+        input=json.dumps(document.to_json(), separators=(",", ":")),
+        settings=result.settings.model_dump_json(),
+        result=result.model_dump_json(),
+        input_fingerprint=result.input_fingerprint,
+        program_version=result.program_version,
+        created_by=person,
+        study_revision=revision,
+    )
+    run.submissions, run.last_submission = _read_by(run, submissions)
+    db.add(run)
+    db.flush()
+    return run
+
+
+def run_of(db: Session, study: Study, run_id: int) -> Run:
+    run = db.get(Run, run_id)
+    if run is None or run.study_id != study.id:
+        raise NotFoundError
+    return run
+
+
+def contents(run: Run) -> Contents:
+    key = (run.id, run.created_at)
+    with _loading:
+        if not (found := _recent.get(key)):
+            document, result = load_study(json.loads(run.input)), analysis.load_result(json.loads(run.result))
+            found = _recent[key] = Contents(
+                document, result, min(len(run.input) + len(run.result), int(_recent.maxsize))
+            )
+        return found
+
+
+def outdated(db: Session, study: Study, run: Run) -> str:
+    """Why the same run would no longer have the same input, if it would not."""
+    count, last = _read_by(run, _submissions(db, study.id, run.round))
+    if last and (run.last_submission is None or last > run.last_submission):
+        return "Newer answers exist: experts have submitted since this run."
+    if count != run.submissions:
+        return "Answers that this run used have since been reopened or withdrawn."
+    if study.revision != run.study_revision:
+        return "The study's tasks, questions, experts or stated weights have been edited since this run."
+    if study.round > run.round:
+        return f"Newer answers may exist: this run is of round {run.round}, and the study is in round {study.round}."
+    return ""

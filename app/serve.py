@@ -1,0 +1,75 @@
+"""Starts the web application: database, migrations, first logins, server."""
+
+import signal
+import socket
+import sys
+
+import uvicorn
+from sqlalchemy import Engine
+from sqlalchemy.orm import Session
+
+from app.accounts.links import issue_link
+from app.accounts.people import has_admin
+from app.demo import load_demo
+from app.embedded import open_database
+from app.errors import refusal
+from app.schema import migrate
+from app.settings import Settings
+from app.web.application import create_app
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """Before anything else, so that a port in use is the first and only thing said."""
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
+        )
+    except OSError as error:
+        reason = (error.strerror or str(error)).partition(" (")[0]
+        cause = f"cannot listen here ({reason}). Choose another --host or --port."
+        raise refusal(cause, place=f"{host}, port {port}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each small response waits 40 ms
+    return listener
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _ways_in(engine: Engine, settings: Settings, address: str, *, demo: bool) -> list[str]:
+    with Session(engine) as db, db.begin():
+        admin_exists = has_admin(db)  # also makes processes that start together take turns
+        if demo:
+            logins = load_demo(db, settings.data_dir)
+            return [
+                "Demo logins:",
+                *(f"  {role:<8} {email:<24} {password}" for role, email, password in logins),
+            ]
+        if not admin_exists:
+            return [
+                "Open this one-time link to create the first admin:",
+                f"  {address}{issue_link(db, None)}",
+            ]
+        return []
+
+
+def serve(settings: Settings, *, host: str, port: int, demo: bool) -> None:
+    """Runs until it is interrupted. Raises InputError."""
+    # Leave by unwinding, so that the embedded PostgreSQL is stopped too.
+    for name in ("SIGTERM", "SIGHUP", "SIGINT"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+    with _listen(host, port) as listener, open_database(settings) as engine:
+        migrate(engine)
+        address = settings.base_url or _address(listener)
+        ways_in = _ways_in(engine, settings, address, demo=demo)
+        app = create_app(settings, engine)
+        data = [] if settings.database_url else [f"Its data is in {settings.data_dir.expanduser().resolve()}"]
+        print(f"Hepwise is at {address}", *data, *ways_in, "Press Ctrl+C to stop.", sep="\n", flush=True)
+        # No access log: an address can hold a one-time link.
+        config = uvicorn.Config(
+            app, log_level="warning", access_log=False, server_header=False, timeout_graceful_shutdown=10
+        )
+        uvicorn.Server(config).run(sockets=[listener])

@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from app import display
 from app.analysis.classical.pipeline import analyze_classical
+from app.analysis.classical.r_expert import analyze_r_expert
 from app.analysis.classical.result import ClassicalResult
 from app.analysis.classical.settings import ClassicalSettings
 from app.analysis.cream.pipeline import analyze_cream
@@ -19,7 +20,7 @@ from app.study import Study
 __all__ = ["METHODS", "ClassicalResult", "CreamResult", "Result", "analyze", "default_method", "load_result"]
 
 Result = CreamResult | ClassicalResult
-METHODS = (*PRESETS, "classical")
+METHODS = (*PRESETS, "classical", "r-expert")
 _STORED: TypeAdapter[Result] = TypeAdapter(Annotated[Result, Field(discriminator="family")])
 
 
@@ -41,8 +42,9 @@ def analyze(
     method = method or default_method(study)
     if method in PRESETS:
         return analyze_cream(study, method, cream_settings(method, settings or {}), questionnaire)
-    if method == "classical":
-        return analyze_classical(study, read_settings(ClassicalSettings, settings or {}), questionnaire)
+    if method in ("classical", "r-expert"):
+        run = analyze_classical if method == "classical" else analyze_r_expert
+        return run(study, read_settings(ClassicalSettings, settings or {}), questionnaire)
     raise refusal(f"there is no “{method}”. Choose {display.listing(METHODS, last='or')}.", place="method")
 
 

@@ -1,5 +1,92 @@
 """Commands that explore the classical model."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import rich.progress
 import typer
+from rich.console import Console
+
+from app import display
+from app.analysis.classical import cross_validation as validation
+from app.analysis.classical import robustness as leaving_out
+from app.analysis.progress import Progress
+from app.analysis.result import BaseResult
+from app.cli import options, psf
+from app.cli.output import print_json, print_notices, print_sections
+from app.cli.reading import reads_study
+from app.reports.classical.cross_validation import cross_validation_sections
+from app.reports.classical.robustness import robustness_sections
+from app.reports.content import Section
+from app.study import Study
 
 commands = typer.Typer()
+commands.add_typer(psf.commands)
+
+
+@contextmanager
+def _progress_bar(subsets: int) -> Iterator[Progress]:
+    typer.echo(f"{display.count(subsets, 'subset')} to try.", err=True)
+    columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
+    with rich.progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task("Subsets", total=subsets)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _show(result: BaseResult, sections: list[Section], *, as_json: bool, working: bool = False) -> None:
+    if as_json:
+        print_json(result.model_dump(mode="json"))
+    else:
+        shown = [section for section in sections if working or not section.detail]
+        print_sections(f"{result.title or 'Untitled study'}: {sections[0].title.lower()}", shown)
+    print_notices(result.notices)
+
+
+@commands.command()
+@reads_study
+def robustness(
+    study: Study,
+    leave_out: Annotated[str, typer.Option(metavar="seeds|experts", help="What to leave out.")] = "seeds",
+    up_to: Annotated[
+        int,
+        typer.Option(
+            metavar="K", help=f"At most so many at once; {leaving_out.MOST_SUBSETS:,} subsets is the limit."
+        ),
+    ] = 1,
+    settings: options.Set = None,
+    questionnaire: options.QuestionnaireId = None,
+    as_json: options.AsJson = False,
+    working: Annotated[bool, typer.Option("--working", help="Also print every subset and target.")] = False,
+) -> None:
+    """Score the classical model's decision maker with seeds or experts left out."""
+    request = (study, leave_out, up_to, options.settings_from(settings))
+    with _progress_bar(leaving_out.robustness_subsets(*request, questionnaire=questionnaire)) as progress:
+        result = leaving_out.robustness(*request, questionnaire=questionnaire, progress=progress)
+    _show(result, robustness_sections(result, study), as_json=as_json, working=working)
+
+
+@commands.command()
+@reads_study
+def cross_validate(
+    study: Study,
+    settings: options.Set = None,
+    questionnaire: options.QuestionnaireId = None,
+    sample: Annotated[
+        int,
+        typer.Option(
+            metavar="N",
+            help=f"Most subsets per training size; {validation.MOST_SUBSETS:,} in all is the limit.",
+        ),
+    ] = validation.SAMPLE,
+    seed: Annotated[int, typer.Option(metavar="N", help="The random seed of the sample.")] = 0,
+    as_json: options.AsJson = False,
+) -> None:
+    """Weigh the experts on some seeds, and set that pool against equal weights on the others."""
+    given = options.settings_from(settings)
+    subsets = validation.cross_validation_subsets(study, given, questionnaire=questionnaire, sample=sample)
+    with _progress_bar(subsets) as progress:
+        result = validation.cross_validate(
+            study, given, questionnaire=questionnaire, sample=sample, seed=seed, progress=progress
+        )
+    _show(result, cross_validation_sections(result), as_json=as_json)

@@ -5,7 +5,7 @@ A page, the terminal, a document and an export all read the same sections, so th
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from app import display
@@ -68,21 +68,6 @@ class Table:
             {row[c].is_number for row in self.rows if row[c].value != ""} for c in range(len(self.columns))
         ]
         return [kind == {True} for kind in kinds]
-
-    def in_parts(self, parts: Sequence[Sequence[int]]) -> list["Table"]:
-        """A wide table as several, each with the first column and these others."""
-        if len(parts) <= 1:
-            return [self]
-        return [
-            replace(
-                self,
-                title=f"{self.title} (part {n} of {len(parts)})",
-                columns=[self.columns[c] for c in (0, *part)],
-                rows=[[row[c] for c in (0, *part)] for row in self.rows],
-                caption=self.caption if n == len(parts) else "",
-            )
-            for n, part in enumerate(parts, 1)
-        ]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from app.errors import InputError, Problem, refusal
 from app.study.base import Id, Part, Text, Weight, explain, repeated
 from app.study.cream import Cream
 from app.study.percentiles import Questionnaire
+from app.study.psf import Psf
 
 FORMAT = "hepwise-study"
 VERSION = 1
@@ -36,6 +37,7 @@ class Study(Part):
     experts: list[Expert]
     cream: Cream | None = None
     questionnaires: list[Questionnaire] = []
+    psf: Psf | None = None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -53,6 +55,8 @@ class Study(Part):
             found = InputError(questionnaire.problems(experts))
             several = len(self.questionnaires) > 1
             yield from (found.within(f"questionnaire {questionnaire.id}") if several else found).problems
+        if self.psf:
+            yield from InputError(self.psf.problems(self.questionnaires)).within("psf").problems
 
     @property
     def expert_ids(self) -> list[str]:

@@ -46,6 +46,16 @@ class Quantity(Part):
     def in_percent(self) -> bool:
         return self.unit.casefold().startswith(("%", "percent", "per cent"))
 
+    @property
+    def decades(self) -> list[float]:
+        """The row to pick from, 10⁻⁷ to 1, for a probability on a log scale; else empty."""
+        row = (float(f"1e{power}") for power in range(-7, 1))
+        return (
+            [value for value in row if not self.fault(value)]
+            if self.is_probability and self.scale == "log"
+            else []
+        )
+
     def fault(self, value: float) -> str | None:
         """Why the value cannot be an answer or a realization, if it cannot."""
         shown = display.exact(value)

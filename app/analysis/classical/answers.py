@@ -1,6 +1,8 @@
 """A questionnaire's answers as arrays, and the way back to each question's own unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from app.analysis.classical.settings import ClassicalSettings
 from app.display import listing
 from app.errors import InputError, Problem, refusal
-from app.methods.arrays import Floats, floats
+from app.methods.arrays import Bools, Floats, floats
 from app.methods.classical.assessments import Assessments, assess
 from app.study import Study
 from app.study.percentiles import Quantity, Question, Questionnaire
@@ -25,7 +27,9 @@ class Answers:
     data: Assessments
 
     @classmethod
-    def of(cls, study: Study, name: str | None, settings: ClassicalSettings) -> Self:
+    def of(
+        cls, study: Study, name: str | None, settings: ClassicalSettings, *, all_linear: bool = False
+    ) -> Self:
         """Without the experts and seeds that the settings exclude."""
         questionnaire = study.questionnaire(name)
         _check_exclusions(study, questionnaire, settings)
@@ -38,7 +42,7 @@ class Answers:
             floats(questionnaire.percentiles) / 100,
             given.reshape(len(experts), len(questions), len(blank)),
             floats([question.realization for question in questions]),
-            np.array([question.scale == "log" for question in questions], dtype=bool),
+            np.array([question.scale == "log" and not all_linear for question in questions], dtype=bool),
             overshoot=settings.overshoot,
         )
         if not data.answered.any():
@@ -48,7 +52,11 @@ class Answers:
         _check_ranges(data, questions)
         return cls(study, questionnaire, experts, questions, data)
 
-    @property
+    def only(self, wanted: Bools) -> Self:
+        """Some of the questions."""
+        return replace(self, questions=list(compress(self.questions, wanted)), data=self.data.only(wanted))
+
+    @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         lower, upper = floats([bounds(question) for question in self.questions]).T
         return lower, upper

@@ -56,7 +56,7 @@ def analyze_classical(
 
 def fixed_weights(answers: Answers, settings: ClassicalSettings) -> tuple[Floats, list[Notice]]:
     """The stated weights if the settings ask for them, else equal ones; 0 for whoever answered nothing."""
-    took_part = answers.data.answered.any(axis=1)
+    took_part = answers.data.took_part
     weights = floats(took_part)
     if settings.weights != "user":
         return weights, []

@@ -38,6 +38,10 @@ class Assessments:
         return ~np.isnan(self.answers[..., 0])
 
     @property
+    def took_part(self) -> Bools:
+        return np.asarray(self.answered.any(axis=1))
+
+    @cached_property
     def is_seed(self) -> Bools:
         return ~np.isnan(self.realizations)
 
@@ -50,7 +54,11 @@ class Assessments:
     def bin_probabilities(self) -> Floats:
         return self.edge_levels[1:] - self.edge_levels[:-1]
 
-    def only(self, questions: Bools | slice) -> "Assessments":
+    @cached_property
+    def seeds(self) -> "Assessments":
+        return self.only(self.is_seed)
+
+    def only(self, questions: Bools) -> "Assessments":
         """The same assessments for some of the questions."""
         answers, realizations = self.answers[:, questions], self.realizations[questions]
         return Assessments(self.levels, answers, realizations, self.is_log[questions], self.overshoot)

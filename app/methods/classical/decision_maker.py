@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.methods.arrays import Bools, Floats, floats, normalise
+from app.methods.arrays import Bools, Floats, normalise
 from app.methods.classical.assessments import TIE, Assessments
 from app.methods.classical.mixture import pooled_quantiles
 from app.methods.classical.scores import Scores, score
@@ -38,14 +38,18 @@ def reaches(scores: Floats, level: Floats | float) -> Bools:
     return np.asarray(scores >= level * (1 - TIE))
 
 
+def first_of_ties(ordered: Floats) -> Bools:
+    """Marks each distinct score once, along a last axis that is sorted with NaN at its end."""
+    distinct = ~np.isnan(ordered)
+    distinct[..., 1:] &= ~reaches(ordered[..., :-1], ordered[..., 1:])
+    return distinct
+
+
 def performance_weights(experts: Scores, alphas: Floats, *, by_item: bool) -> tuple[Floats, Floats]:
     """Calibration where it reaches α, shape (alphas, experts), and the information that multiplies it."""
-    calibration = np.nan_to_num(experts.calibration)
+    calibration = np.where(reaches(experts.calibration, alphas[:, None]), experts.calibration, 0.0)
     information = experts.question_information if by_item else experts.information[:, None]
-    return (
-        floats(calibration * reaches(calibration, alphas[:, None])),
-        floats(np.broadcast_to(np.nan_to_num(information), experts.question_information.shape)),
-    )
+    return calibration, np.fmax(information, np.zeros(experts.question_information.shape))
 
 
 def decision_maker(
@@ -60,10 +64,10 @@ def decision_maker(
 
 def search_alpha(data: Assessments, experts: Scores, *, by_item: bool, power: float = 1.0) -> AlphaSearch:
     """Try each distinct calibration score as α. Only the seeds are pooled."""
-    ordered = np.sort(experts.calibration[~np.isnan(experts.calibration)])
-    alphas = ordered[np.append(True, ~reaches(ordered[:-1], ordered[1:]))]
+    ordered = np.sort(experts.calibration)
+    alphas = ordered[first_of_ties(ordered)]
     weights, per_question = performance_weights(experts, alphas, by_item=by_item)
-    seeds = data.only(data.is_seed)
+    seeds = data.seeds
     pools = score(pooled_quantiles(seeds, weights, per_question[:, data.is_seed]), seeds, power=power)
     combined = np.where(reaches(pools.calibration, alphas), pools.calibration * pools.information, 0.0)
     return AlphaSearch(alphas, pools.calibration, pools.information, combined)

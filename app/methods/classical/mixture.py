@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import exprel
 
-from app.methods.arrays import Floats, floats, ratio
+from app.methods.arrays import Bools, Floats, floats, ratio
 from app.methods.classical.assessments import Assessments, with_ends
 
 # Numbers in one working array: small enough to stay in the processor's cache.
 _BLOCK = 2**17
+# A CDF this close (relatively) to a level is on it: if all experts say 0, the pool says 0 and not 10⁻¹⁵.
+_NOISE = 16 * np.finfo(float).eps
 _TINY = np.finfo(float).tiny
 
 
@@ -18,43 +20,52 @@ def chunks(length: int, size: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
 
 
-def expert_cdfs(data: Assessments) -> tuple[Floats, Floats]:
-    """All knots (questions, knots), and each expert's CDF there (questions, experts, knots); 0 if not given."""
-    experts, questions, percentiles = data.answers.shape
-    lower, upper = data.ends
-    answers = data.answers.swapaxes(0, 1)
-    knots = np.sort(with_ends(np.fmin(answers.reshape(questions, -1), upper[:, None]), lower, upper))
-    edges = with_ends(answers, lower[:, None], upper[:, None])
+def expert_cdfs(edges: Floats, edge_levels: Floats) -> tuple[Floats, Floats]:
+    """All knots (questions, knots), and each expert's CDF there (questions, experts, knots).
+
+    `edges` (questions, experts, percentiles + 2) are the answers between the ends of their range.
+    """
+    questions, experts, width = edges.shape
+    knots = np.sort(with_ends(edges[..., 1:-1].reshape(questions, -1), edges[:, 0, 0], edges[:, 0, -1]))
     bins = np.zeros((questions, experts, knots.shape[1]), dtype=np.int8)
-    for p in range(percentiles):
-        bins += knots[:, None] >= answers[..., p, None]
-    at = bins + (percentiles + 1) * np.arange(questions * experts).reshape(questions, experts, 1)
-    slopes = data.bin_probabilities / (edges[..., 1:] - edges[..., :-1])
+    for p in range(1, width - 1):
+        bins += knots[:, None] >= edges[..., p, None]
+    at = bins + np.arange(0, questions * experts * (width - 1), width - 1).reshape(questions, experts, 1)
+    slopes = (edge_levels[1:] - edge_levels[:-1]) / (edges[..., 1:] - edges[..., :-1])
     # Counted from the bin's own left edge, so that the CDF at an expert's percentile is exactly its level.
-    cdfs = (knots[:, None] - edges[..., :-1].take(at)) * slopes.take(at) + data.edge_levels.take(bins)
-    cdfs[~data.answered.T] = 0
+    cdfs = knots[:, None] - edges[..., :-1].take(at)
+    cdfs *= slopes.take(at)
+    cdfs += edge_levels.take(bins)
     return knots, cdfs
 
 
-def _in_blocks(data: Assessments, pools: int = 1) -> Iterator[tuple[slice, Floats, Floats]]:
-    """`expert_cdfs`, a few questions at a time."""
-    experts, questions, percentiles = data.answers.shape
+def _in_blocks(data: Assessments, members: Bools, pools: int = 1) -> Iterator[tuple[slice, Floats, Floats]]:
+    """`expert_cdfs` of some experts, a few questions at a time. Those of answers not given mean nothing."""
+    lower, upper = (end[:, None] for end in data.ends)
+    answers = data.answers[members].swapaxes(0, 1)
+    if not data.answered.all():
+        lower, upper = np.where(upper > lower, lower, 0.0), np.where(upper > lower, upper, 1.0)
+        answers = np.where(np.isnan(answers), (lower + (upper - lower) * data.levels)[:, None], answers)
+    edges = with_ends(answers, lower, upper)
+    questions, experts, percentiles = answers.shape
     for block in chunks(questions, _BLOCK // (max(experts, pools) * (experts * percentiles + 2))):
-        yield block, *expert_cdfs(data.only(block))
+        yield block, *expert_cdfs(edges[block], data.edge_levels)
 
 
 def invert(knots: Floats, cdfs: Floats, levels: Floats) -> Floats:
     """Exact quantiles (questions, levels, pools) of CDFs (questions, knots, pools) that are linear between knots."""
-    questions, size, pools = cdfs.shape
+    _, size, pools = cdfs.shape
     wanted = levels[:, None]
-    first = np.arange(questions)[:, None, None] * (size * pools) + np.arange(pools)
-    at, span = np.repeat(first, len(levels), axis=1), size - 1
+    noise = _NOISE * wanted
+    below = wanted - noise
+    first = np.arange(0, cdfs.size, size * pools)[:, None, None] + np.arange(pools)
+    at, span = first.repeat(len(levels), axis=1), size - 1
     while half := span // 2:  # every search bisects in step, for the last knot below its level
-        at += (cdfs.take(at + half * pools) < wanted) * (half * pools)
+        at += (cdfs.take(at + half * pools) < below) * (half * pools)
         span -= half
     low, high, knot = cdfs.take(at), cdfs.take(at + pools), at // pools
-    left, right = knots.take(knot), knots.take(knot + 1)
-    return floats(right - np.maximum(high - wanted, 0) / np.maximum(high - low, _TINY) * (right - left))
+    left, right, beyond = knots.take(knot), knots.take(knot + 1), high - wanted
+    return floats(right - beyond * (beyond > noise) / np.maximum(high - low, _TINY) * (right - left))
 
 
 def pooled_quantiles(data: Assessments, weights: Floats, per_question: Floats) -> Floats:
@@ -63,9 +74,10 @@ def pooled_quantiles(data: Assessments, weights: Floats, per_question: Floats) -
     An expert's weight in a pool is `weights` (pools, experts) times `per_question` (experts, questions),
     renormalised over those who answered the question.
     """
-    quantiles = np.empty((*data.answers.shape[1:], len(weights)))
-    factors, by_expert = (per_question * data.answered).T, np.ascontiguousarray(weights.T)
-    for block, knots, cdfs in _in_blocks(data, len(weights)):
+    quantiles = np.full((*data.answers.shape[1:], len(weights)), np.nan)
+    members = np.asarray(weights.any(axis=0))
+    factors, by_expert = (per_question * data.answered)[members].T, weights.T[members]
+    for block, knots, cdfs in _in_blocks(data, members, len(weights)) if members.any() else ():
         for pools in chunks(len(weights), _BLOCK // knots.size):
             shares = factors[block, :, None] * by_expert[:, pools]
             shares = ratio(shares, shares.sum(axis=1, keepdims=True))
@@ -77,8 +89,8 @@ def discrepancy(data: Assessments) -> Floats:
     """∫ f·ln(f/g) of each answer f to the equal-weight mixture g, shape (experts, questions); NaN if not given."""
     found = np.empty(data.answered.shape)
     panel = np.maximum(data.answered.sum(axis=0), 1)
-    for block, _, cdfs in _in_blocks(data):
-        masses = np.maximum(np.diff(cdfs), 1e-300)
+    for block, _, cdfs in _in_blocks(data, np.ones(len(found), dtype=bool)):
+        masses = np.maximum(np.diff(cdfs) * data.answered.T[block, :, None], 1e-300)
         pool = masses.sum(axis=1, keepdims=True) / panel[block, None, None]
         found[:, block] = np.vecdot(masses, np.log(masses / pool)).T
     return np.where(data.answered, np.maximum(found, 0), np.nan)

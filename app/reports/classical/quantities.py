@@ -51,3 +51,8 @@ def weighing(result: ClassicalResult) -> str:
         return "the stated weights" if settings.weights == "user" else "equal weights"
     optimal = "the optimal " if settings.alpha == "optimal" else ""
     return f"{settings.weights} weights at {optimal}α = {display.number(alpha, 3)}"
+
+
+def middle(percentiles: Sequence[float]) -> int:
+    """The place of the median, or of the percentile nearest to it."""
+    return min(range(len(percentiles)), key=lambda p: abs(percentiles[p] - 50))

@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from app import display
 from app.reports import drawing
@@ -39,15 +40,21 @@ def is_narrow(width: float) -> bool:
     return width < (drawing.WIDE + drawing.NARROW) / 2
 
 
-def row_axes(width: float, names: Sequence[str]) -> tuple[Figure, Axes]:
-    """Axes with a named row for each name, the first at the top."""
-    labels = [
-        drawing.label(name, 18, lines=3) if is_narrow(width) else drawing.label(name, 46) for name in names
-    ]
-    pitch = 0.11 + 0.145 * max(text.count("\n") + 1 for text in labels)
-    figure, axes = drawing.new_axes(width, (1.35 if is_narrow(width) else 1.05) + pitch * len(names))
+def row_axes(width: float, names: Sequence[str], *, thin: bool = False) -> tuple[Figure, Axes]:
+    """Axes with a named row for each name, the first at the top.
+
+    On a phone, long names stand above rows that are `thin`, and leave them the whole width.
+    """
+    narrow = is_narrow(width)
+    above = narrow and thin and any("\n" in drawing.label(name, 18) for name in names)
+    labels = [drawing.label(name, 18 if narrow and not above else 46) for name in names]
+    pitch = (0.27 if above else 0.11) + 0.145 * max(text.count("\n") + 1 for text in labels)
+    figure, axes = drawing.new_axes(width, (1.35 if narrow else 1.05) + pitch * len(names))
     axes.set_yticks(range(len(names)), labels)
-    axes.set_ylim(len(names) - 0.4, -0.6)
+    for tick in axes.get_yticklabels() if above else ():
+        lifted = tick.get_transform() + ScaledTranslation(0.06, 0.08, figure.dpi_scale_trans)
+        tick.set(ha="left", va="bottom", transform=lifted)
+    axes.set_ylim(len(names) - (0.6 if above else 0.4), -0.85 if above else -0.6)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
@@ -65,7 +72,7 @@ def value_axis(axes: Axes, name: str, width: float, which: Literal["x", "y"] = "
         ticks = [tick for tick in axis.get_majorticklocs() if low <= tick <= high]
         axis.set_ticks(ticks[:: -(-len(ticks) // 5)] if narrow and ticks else ticks)
     else:
-        axis.set_major_locator(MaxNLocator(3 if narrow else 7))
+        axis.set_major_locator(MaxNLocator(4 if narrow else 7, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: _linear_tick(value, high - low)))
     axis.set_ticks([], minor=True)
 
@@ -87,8 +94,9 @@ def range_chart(
     *,
     is_log: bool,
     realization: float | None = None,
+    point: str = "Mean",
 ) -> Figure:
-    figure, axes = row_axes(width, [row.name for row in rows])
+    figure, axes = row_axes(width, [row.name for row in rows], thin=True)
     axes.set_xscale("log" if is_log else "linear")
     at, values = np.arange(len(rows)), np.array([row.values for row in rows])
     colours = [ACCENT if row.strong else MUTED for row in rows]
@@ -101,13 +109,21 @@ def range_chart(
         else:
             others = display.listing((name for name in inner if name != "50th"), most=4)
             entries[others] = axes.scatter(values[:, p], at, 60, colours, marker="|", zorder=3)
-    for name, points, marker, colour in (
-        ("Mean", [row.mean for row in rows], "D", INK),
-        ("Realization", [row.realization for row in rows], "x", CONTRAST),
+    for name, points, marker, size, colour in (
+        (point, [row.mean for row in rows], "D", 5, INK),
+        ("Realization", [row.realization for row in rows], "x", 9, CONTRAST),
     ):
         if any(point is not None for point in points):
             (entries[name],) = axes.plot(
-                np.array(points, dtype=float), at, ls="", marker=marker, ms=5, mfc=PAPER, mec=colour, mew=1.3
+                np.array(points, dtype=float),
+                at,
+                ls="",
+                marker=marker,
+                ms=size,
+                zorder=4,
+                mfc=PAPER,
+                mec=colour,
+                mew=1.3,
             )
     if realization is not None:
         entries["Realization"] = axes.axvline(realization, color=CONTRAST, ls="--", lw=1.4)

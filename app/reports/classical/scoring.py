@@ -25,9 +25,11 @@ def bins(result: ClassicalResult) -> Iterator[Block]:
     names = [display.ordinal(percentile) for percentile in result.percentiles]
     columns = [f"Up to {names[0]}", *(f"{a} to {b}" for a, b in pairwise(names)), f"Above {names[-1]}"]
     seeds = sum(result.equal_weight.bin_counts)
-    ideal = ("Expected", [seeds * (b - a) / 100 for a, b in pairwise([0, *result.percentiles, 100])])
+    ideal: Counts = ("Expected", [seeds * (b - a) / 100 for a, b in pairwise([0, *result.percentiles, 100])])
     ranked = sorted(result.experts.items(), key=lambda item: -(item[1].calibration or 0))
-    counts = [(name, own.bin_counts) for name, own in (*pools(result), *ranked) if any(own.bin_counts)]
+    counts: list[Counts] = [
+        (name, own.bin_counts) for name, own in (*pools(result), *ranked) if any(own.bin_counts)
+    ]
     for n, part, shown in pages(counts):
         yield Chart(
             f"bins-{n}",
@@ -87,7 +89,7 @@ def _alpha_chart(result: ClassicalResult, used: int, width: float) -> Figure:
     alphas = [max(trial.alpha, CALIBRATION_FLOOR) for trial in result.alpha_trials]
     scores = [trial.combined for trial in result.alpha_trials]
     entries: dict[str, Artist] = {
-        "Decision maker": axes.plot(alphas, scores, "o-", drawstyle="steps-pre", ms=4, color=ACCENT)[0],
+        "Decision maker": axes.plot(alphas, scores, "o-", lw=0.8, ms=5, color=ACCENT)[0],
         "This run": axes.plot(alphas[used], scores[used], "D", ms=10, mfc="none", mec=CONTRAST, mew=1.5)[0],
         "Equal weights": axes.axhline(result.equal_weight.combined or 0, color=MUTED, ls="--", lw=1),
     }

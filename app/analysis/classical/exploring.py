@@ -1,0 +1,57 @@
+"""What robustness and cross-validation both start from."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from app.analysis.classical.answers import Answers
+from app.analysis.classical.notices import exclusion_notices
+from app.analysis.classical.pipeline import check_weighable, fixed_weights
+from app.analysis.classical.settings import ClassicalSettings
+from app.analysis.result import Notice, in_order
+from app.analysis.settings import read_settings
+from app.errors import refusal
+from app.methods.arrays import floats
+from app.methods.classical.batch import Rule
+from app.methods.classical.scores import effective_seeds, score
+from app.study import Study
+
+
+class Setup:
+    """Checked answers and settings. Raises InputError."""
+
+    def __init__(
+        self, study: Study, settings: Mapping[str, object] | None, questionnaire: str | None
+    ) -> None:
+        self.settings = read_settings(ClassicalSettings, settings or {})
+        self.answers = Answers.of(study, questionnaire, self.settings)
+        data = self.answers.data
+        if not effective_seeds(data):
+            raise refusal(
+                "No seed question with a realization has been answered, so no decision maker can be scored. "
+                "Add realizations."
+            )
+        if self.settings.by_performance and self.settings.alpha != "optimal":
+            check_weighable(self.answers, score(data.answers, data, power=self.settings.power), self.settings)
+        self._notices = [*exclusion_notices(self.settings), *fixed_weights(self.answers, self.settings)[1]]
+        self.seeds = [question.id for question in self.answers.questions if question.realization is not None]
+
+    @property
+    def rule(self) -> Rule:
+        settings = self.settings
+        if settings.by_performance:
+            alpha = None if settings.alpha == "optimal" else settings.alpha
+            return Rule(by_item=settings.weights == "item", alpha=alpha, power=settings.power)
+        stated = {e.id: e.weight if settings.weights == "user" else None for e in self.answers.study.experts}
+        return Rule(floats([stated[expert] for expert in self.answers.experts]), power=settings.power)
+
+    def record_fields(self, notices: list[Notice]) -> dict[str, Any]:
+        """What the result says of its input."""
+        study = self.answers.study
+        return {
+            "method": "classical",
+            "title": study.title,
+            "input_fingerprint": study.fingerprint(),
+            "settings": self.settings,
+            "questionnaire": self.answers.questionnaire.id,
+            "notices": in_order([*self._notices, *notices], study),
+        }

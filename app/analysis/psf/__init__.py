@@ -1,0 +1,1 @@
+"""Nominal HEP × PSF multipliers: a study template, the values, and a calculator."""

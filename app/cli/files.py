@@ -13,6 +13,7 @@ from app.cli.reading import reads_study, say
 from app.errors import refusal
 from app.formats import File
 from app.study import Study
+from app.study.cream import Guidance
 
 commands = typer.Typer()
 
@@ -62,7 +63,10 @@ def workbook(
     """Write a study's questionnaires as a workbook for one expert, without any realization."""
     if to.suffix.lower() != ".xlsx":
         raise refusal("End the name with .xlsx.", place=str(to))
-    _save_new(to, formats.write_expert_workbook(study, expert))
+    from app.studies.guidance import standard_guidance  # slow to import, and only this command needs it
+
+    guidance = {cpc: Guidance(**texts) for cpc, texts in standard_guidance("general").items()}
+    _save_new(to, formats.write_expert_workbook(study, expert, guidance=guidance))
 
 
 def _save_new(path: Path, content: bytes) -> None:

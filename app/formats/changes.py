@@ -9,11 +9,14 @@ from pydantic import BaseModel
 
 from app.study import Study
 
-# By a path's last name, or its last two; any other part is called by its own name.
+# Any other part is called by its own key.
 _NOUNS = {
     "": "study",
     "cream": "CREAM part",
     "psf": "PSF model",
+    "psf.roles.questions": "nominal HEP link",
+    "psf.factors.levels": "PSF level",
+    "psf.scenarios.levels": "scenario level",
     "cream.ratings": "set of ratings",
     "cream.reasons": "set of reasons",
     "cream.importance": "set of importances",
@@ -127,10 +130,11 @@ def losses(study: Study, copy: Study | None) -> list[str]:
         if part in kept_parts or not part:
             lost[part, field] += n
     said = [_loss(part, field, n) for (part, field), n in lost.items()]
+    # Where a whole part is gone, what lies inside it goes without saying.
     gone = Counter(
         part for (part, _), value in _items(study) if part and part not in kept_parts and _says(value)
     )
-    return said + [_loss(part, "", n) for part, n in gone.items()]
+    return said + [_loss(part, "", n) for part, n in gone.items() if part.rpartition(".")[0] not in gone]
 
 
 def _facts(study: Study | None) -> Iterator[tuple[str, str, str]]:

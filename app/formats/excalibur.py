@@ -37,7 +37,7 @@ def _number(text: str) -> float | None:
 
 
 def _rows(text: str) -> Iterator[tuple[int, str]]:
-    return ((n, line.rstrip()) for n, line in enumerate(lines(text), 1) if line.strip())
+    return ((n, line.replace("\xa0", " ").rstrip()) for n, line in enumerate(lines(text), 1) if line.strip())
 
 
 def _scale(match: re.Match[str]) -> str:
@@ -148,6 +148,8 @@ def read_excalibur(texts: tuple[str, str], names: tuple[str, str], title: str, f
     for n, line in _rows(texts[1]) if pair.questions else ():
         with findings.gathering(), placed(f"{names[1]}, line {n}"):
             pair.add_realization(line)
+    if not texts[1].strip():
+        findings.note(names[1], "the file is empty, so no question is a seed.")
     questionnaire = {
         "id": "main",
         "percentiles": pair.percentiles,

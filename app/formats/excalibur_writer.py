@@ -49,7 +49,7 @@ def write_excalibur(study: Study, questionnaire: str | None = None) -> Pair:
 def _realizations(questions: list[Question], ids: dict[str, str]) -> list[str]:
     values = [_number(question.realization) for question in questions]
     width = max(map(len, values))
-    texts = [" ".join(question.text.split()) for question in questions]
+    texts = [" ".join(question.text.splitlines()).strip() for question in questions]
     unfit = _unfit(texts)
     return [
         f"{n:5} {ids[question.id]:>{_QUESTION_WIDTH}} {value:>{width}} {_SCALES[question.scale]} "

@@ -11,7 +11,7 @@ from app.formats import limits
 from app.formats.changes import Change, Tally, compare
 from app.formats.excalibur import read_excalibur
 from app.formats.findings import Findings, skipped_name
-from app.formats.merging import USUAL_QUESTIONNAIRE, ask_into, changed_meanings, merged, stated
+from app.formats.merging import USUAL_QUESTIONNAIRE, ask_into, changed_meanings, merged_studies
 from app.formats.options import File, ReadOptions
 from app.formats.study_file import read_study_file
 from app.formats.tables.draft import Person
@@ -162,8 +162,7 @@ class _Opener:
 def _laid_over(current: Study | None, new: Study, findings: Findings) -> Study:
     if current is None or findings.problems:
         return current or new
-    skipped = list(dict.fromkeys([*current.skipped, *new.skipped]))
-    return _accepted(current, merged(stated(current), stated(new)) | {"skipped": skipped})
+    return _accepted(current, merged_studies(current, new))
 
 
 def _accepted(current: Study | None, document: dict[str, Any]) -> Study:

@@ -19,22 +19,38 @@ def ask_into(findings: Findings, place: str, questionnaires: list[dict[str, Any]
     )
 
 
-def stated(study: Study) -> dict[str, Any]:
-    """The study as JSON, with the two defaults spelt out that give its answers their meaning."""
+def merged_studies(current: Study, new: Study) -> dict[str, Any]:
+    """The content of a study file with all that either has. Where both have a value, the new one counts."""
+    old, given = _stated(current), _stated(new)
+    content: dict[str, Any] = _merged(old, given)
+    for name, records in given.get("psf", {}).items():
+        if isinstance(records, list):  # half of one scenario and half of another would be neither
+            content["psf"][name] = list((by_id(content["psf"][name]) | by_id(records)).values())
+    return content | {"skipped": list(dict.fromkeys([*current.skipped, *new.skipped]))}
+
+
+def by_id(records: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    return {record["id"]: record for record in records}
+
+
+def _stated(study: Study) -> dict[str, Any]:
+    """The study as JSON, with those defaults spelt out that must not give way to another study's values."""
     content = study.to_json()
     for record, questionnaire in zip(content.get("questionnaires", []), study.questionnaires, strict=True):
         record["percentiles"] = questionnaire.percentiles
     if study.cream:
         content["cream"]["scale"] = study.cream.scale
+    if study.psf:
+        content["psf"] = study.psf.model_dump(mode="json")
     return content
 
 
-def merged(old: Any, new: Any) -> Any:
+def _merged(old: Any, new: Any) -> Any:
     """What is new is added or takes the place of the old. Nothing is removed; records are matched by id."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return old | {key: merged(old.get(key), value) for key, value in new.items()}
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
     if isinstance(old, list) and isinstance(new, list) and all(_is_record(item) for item in old + new):
-        return list(merged(*({item["id"]: item for item in items} for items in (old, new))).values())
+        return list(_merged(by_id(old), by_id(new)).values())
     return old if new is None else new
 
 
@@ -47,7 +63,7 @@ def changed_meanings(current: Study, document: dict[str, Any]) -> Iterator[Probl
     scale = (document.get("cream") or {}).get("scale", "seven-term")
     if current.cream and any(current.cream.ratings.values()) and scale != current.cream.scale:
         yield _frozen("ratings", "scale", current.cream.scale, scale)
-    records = {record["id"]: record for record in document.get("questionnaires", [])}
+    records = by_id(document.get("questionnaires", []))
     for old in current.questionnaires:
         new = Questionnaire.model_validate(records[old.id] | {"answers": {}, "reasons": {}})
         answered = {name for answers in old.answers.values() for name, values in answers.items() if values}

@@ -91,6 +91,8 @@ def _likely(readings: dict[str, str]) -> list[str]:
     # Western words have few accents in a row, and none of the pairs that broken UTF-8 shows.
     if WESTERN in readings and not re.search(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][\x80-\xbf]|â€", readings[WESTERN]):
         likely.append(WESTERN)
+    if _looks_cyrillic(readings.get(WESTERN, "")):
+        return likely
     if CHINESE in readings and _mostly([bool(c.encode("gb2312", "ignore")) for c in letters[CHINESE]]):
         likely.append(CHINESE)
     if KOREAN in readings and _mostly([_is_everyday_korean(c) for c in letters[KOREAN]]):
@@ -98,6 +100,12 @@ def _likely(readings: dict[str, str]) -> list[str]:
             return [KOREAN]
         likely.append(KOREAN)
     return likely
+
+
+def _looks_cyrillic(western: str) -> bool:
+    """Russian words can pass for Chinese, but have a capital at most at their start."""
+    words = re.findall(r"[^\x00-\x7f]+", western)
+    return _mostly([bool(re.fullmatch(r"[À-ß]?[à-ÿ]+", word)) for word in words]) and max(map(len, words)) > 3
 
 
 def _is_everyday_korean(letter: str) -> bool:

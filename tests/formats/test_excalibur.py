@@ -107,3 +107,11 @@ def test_ids_that_do_not_fit_or_would_mislead_anduryl_are_replaced_without_a_cla
     study = Study(experts=[{"id": "Junior"}], questionnaires=[{"id": "main", "questions": questions}])
     copy = read(*export_study(study, "out.dtt").files)
     assert (copy.expert_ids, [q.id for q in copy.questionnaire().questions]) == (["E1"], ["Q2", "Q1"])
+
+
+def test_no_break_spaces_count_as_spaces():
+    assert read(*pair(DTT.replace(" ", "\xa0"), RLS.replace(" ", "\xa0"))) == read(*pair())
+
+
+def test_an_empty_file_of_realizations_is_pointed_out():
+    assert import_files(None, pair(rls="")).notes == ["a.rls: the file is empty, so no question is a seed."]

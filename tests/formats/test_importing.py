@@ -7,6 +7,7 @@ import pytest
 from app import analysis
 from app.formats import Change, File, InvalidAnswer, export_study
 from app.formats.study_file import write_study_file
+from app.study import Study
 from tests.formats.samples import ANSWERS, RATINGS, full_study, imported, pair, problem, problems, read
 
 SHORT = "expert,question,5%,50%,95%\n"
@@ -138,3 +139,19 @@ def test_the_limits_hold_for_a_study_file_and_for_the_size_of_an_upload():
 
 def test_an_option_that_is_not_offered_is_refused():
     assert problem(ANSWERS, decimal="dot").place == "decimal"
+
+
+def test_a_scenario_is_replaced_whole_and_a_workbook_says_that_it_holds_none():
+    def with_scenarios(*scenarios):
+        factors = [{"id": name, "levels": [{"id": "bad", "side": "worse"}]} for name in ("time", "stress")]
+        return Study(
+            experts=[{"id": "A"}],
+            psf={"roles": [{"id": "driver"}], "factors": factors, "scenarios": scenarios},
+        )
+
+    kept, new = {"id": "Other", "role": "driver"}, {"role": "driver", "levels": {"stress": "bad"}}
+    current = with_scenarios({"role": "driver", "levels": {"time": "bad"}, "correction": False}, kept)
+    assert read(File("s.json", write_study_file(with_scenarios(new))), current=current) == with_scenarios(
+        new, kept
+    )
+    assert export_study(current, "s.xlsx").lost == ["the PSF model"]

@@ -194,3 +194,13 @@ def test_names_and_addresses_are_handed_over_but_stay_out_of_the_study():
     result = imported('Expert,Name,E-mail,Weight\nE1,"Doe, J",j@example.org,25%')
     assert vars(result.people["E1"]) == {"name": "Doe, J", "email": "j@example.org"}
     assert result.study.to_json()["experts"] == [{"id": "E1", "weight": 0.25}]
+
+
+def test_russian_is_not_taken_for_chinese():
+    content = ANSWERS.replace("B,", "Иванов,").encode("windows-1251")
+    assert problem(content).option == "encoding"
+    assert read(content, encoding="windows-1251").expert_ids == ["01", "Иванов"]
+
+
+def test_a_scale_marked_as_not_available_is_asked_for():
+    assert problem(ANSWERS.replace("linear", "NA")).option == "scale"

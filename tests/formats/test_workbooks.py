@@ -114,3 +114,13 @@ def test_what_is_no_xlsx_workbook_is_refused_with_advice(content, cause):
 def test_a_file_is_known_by_its_content_whatever_its_name():
     assert read(File("a.csv", workbook({"A": [HEADER, ROW]}).content)).expert_ids == ["A"]
     assert read(File("a.xlsx", ANSWERS.encode())) == read(ANSWERS)
+
+
+def test_a_heading_in_someones_notes_does_not_start_a_table():
+    book = workbook({"A": [HEADER, ROW], "Notes": [["Minutes"], ["Experts"], ["All came on time"]]})
+    assert read(book).expert_ids == ["A"]
+
+
+def test_a_character_that_cannot_be_stored_is_refused_at_its_cell():
+    book = workbook({"A": [["questionnaire", "title"], ["main", "a\0b"]]})
+    assert problem(book, current=read(ANSWERS)).place == "book.xlsx, sheet A, row 2, column B (title)"

@@ -7,10 +7,11 @@ from app.errors import InputError, Problem, refusal
 from app.formats.findings import answer_name, gathered
 from app.formats.merging import USUAL_QUESTIONNAIRE, ask_into
 from app.formats.tables.columns import FIELDS
-from app.formats.tables.draft import Draft, Record, not_listed, question_code
+from app.formats.tables.draft import Draft, Record, question_code
 from app.formats.tables.numbers import Numbers, UndecidedError
 from app.formats.tables.records import at_columns, checked, fill
 from app.formats.tables.table import Row, Table
+from app.formats.terms import is_no_value
 from app.study.percentiles import Question, Questionnaire, percentiles_fault
 
 Key = tuple[str, str]  # a questionnaire's id and a question's
@@ -56,7 +57,7 @@ class Questions:
                 draft.base and any(q.id == one for q in draft.base.questionnaires)
             )
             if row.table.kind == "answers" and listed and "scale" not in row.table.columns:
-                raise not_listed(name, known, "question", row)
+                raise draft.not_listed(name, known, "question", row)
             if re.fullmatch(r"Q-[0-9A-F]{10}", name):
                 raise refusal(
                     "this code is from an expert's workbook. Read it with its study.",
@@ -95,7 +96,7 @@ class Questions:
     def _checked(self, record: Record, row: Row) -> Question:
         draft = self.draft
         if "scale" not in record:
-            if draft.options.scale is None and not row.raw("scale"):
+            if draft.options.scale is None and (not row.raw("scale") or is_no_value(row.raw("scale"))):
                 cause = f"question {record['id']} has no scale. Add a column “scale”, or choose one for all."
                 draft.findings.ask(row.place("scale"), cause, "scale", _SCALES)
             if draft.options.scale is None:

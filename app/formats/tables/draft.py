@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -14,6 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 from app.errors import InputError, refusal
 from app.formats import limits
 from app.formats.findings import Findings
+from app.formats.merging import by_id
 from app.formats.tables.numbers import UndecidedError
 from app.formats.tables.table import Row
 from app.study import Study
@@ -26,10 +27,6 @@ _ID = TypeAdapter(Id)
 def question_code(questionnaire: str, question: str) -> str:
     """Stands for a question in an expert's workbook, where an id such as `Seed 1` would say too much."""
     return "Q-" + hashlib.sha256(f"{questionnaire}\n{question}".encode()).hexdigest()[:10].upper()
-
-
-def by_id(records: list[Record]) -> dict[str, Record]:
-    return {record["id"]: record for record in records}
 
 
 @dataclass
@@ -52,6 +49,7 @@ class Draft:
         self.people: dict[str, Person] = {}
         self.given: set[str] = set()  # the kinds of table in this import
         self.answered: set[str] = set()  # valid answers, by the names that `Study.skipped` uses
+        self._outlines: dict[int, tuple[int, dict[str, str]]] = {}
         self._said: dict[tuple[int, str | int], tuple[object, Row]] = {}
 
     @contextmanager
@@ -102,16 +100,30 @@ class Draft:
         """Answers bring their experts and tasks along, unless a table lists them."""
         if name not in known:
             if f"{noun}s" in self.given and row.table.kind != f"{noun}s":
-                raise not_listed(name, known, noun, row)
+                raise self.not_listed(name, known, noun, row)
             self.add(name, known, row, noun)
         return name
 
     def add(self, name: str, known: dict[str, Record], row: Row, noun: str) -> Record:
-        if twin := similar(name, known):
+        if twin := self._similar(name, known):
             self.findings.note(
                 row.place(noun), f"“{name}” is like “{twin}”, but is kept apart as another {noun}."
             )
         return known.setdefault(name, {"id": name})
+
+    def not_listed(self, name: str, known: Mapping[str, object], noun: str, row: Row) -> InputError:
+        twin = self._similar(name, known)
+        advice = f"If it is “{twin}”, write it so." if twin else "Add it there, or correct the id."
+        return refusal(f"“{name}” is not among the {noun}s. {advice}", place=row.place(noun))
+
+    def _similar(self, name: str, known: Mapping[str, object]) -> str | None:
+        """An id that differs only in letter case, spacing, punctuation or leading zeros."""
+        seen, outlines = self._outlines.get(id(known), (0, {}))
+        outlines |= (
+            {_outline(other): other for other in islice(known, seen, None)} if seen < len(known) else {}
+        )
+        self._outlines[id(known)] = len(known), outlines
+        return outlines.get(_outline(name))
 
     def questionnaire(self, name: str) -> Record:
         self.questions.setdefault(name, {})
@@ -125,18 +137,5 @@ class Draft:
         return self.document | {"experts": [*self.experts.values()], "questionnaires": lists, "cream": cream}
 
 
-@lru_cache(maxsize=4096)
 def _outline(name: str) -> str:
     return re.sub(r"[\W_]|(?<![0-9])0+(?=[0-9])", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def similar(name: str, known: Mapping[str, object]) -> str | None:
-    """An id that differs only in letter case, spacing, punctuation or leading zeros."""
-    outline = _outline(name)
-    return next((other for other in known if _outline(other) == outline), None)
-
-
-def not_listed(name: str, known: Mapping[str, object], noun: str, row: Row) -> InputError:
-    twin = similar(name, known)
-    advice = f"If it is “{twin}”, write it so." if twin else "Add it there, or correct the id."
-    return refusal(f"“{name}” is not among the {noun}s. {advice}", place=row.place(noun))

@@ -70,15 +70,23 @@ def _column(c: int, headings: list[str]) -> str:
 def resembles_table(grid: Grid) -> bool:
     """Whether a sheet is meant as a table, however faulty, as opposed to instructions or notes."""
     rows = [cells for _, cells in grid.rows[:ROWS_SEARCHED]]
-    named = (
-        sum(bool(role) and not cell[0].isdigit() for cell, role in zip(row, roles(row), strict=False))
-        for row in rows
-    )
-    return (
-        find_header(rows) is not None
-        or any(n >= 2 for n in named)
-        or any(sum(cell.endswith("%") for cell in row) >= 3 for row in rows)
-    )
+    if found := find_header(rows):
+        start, meanings = found
+        # A lone word such as “Experts” amid other lines may be a heading in someone's notes.
+        named = any(role and role in _own_name(grid) for role in meanings)
+        if start == 0 or named or sum(map(bool, rows[start])) > 1:
+            return True
+    return any(_is_like_headings(row) for row in rows)
+
+
+def _is_like_headings(row: list[str]) -> bool:
+    words = sum(bool(role) and not cell[0].isdigit() for cell, role in zip(row, roles(row), strict=False))
+    return words >= 2 or sum(cell.endswith("%") for cell in row) >= 3
+
+
+def _own_name(grid: Grid) -> str:
+    """The sheet's name, or the file's without its folder."""
+    return re.split(r"[/\\]|, sheet ", grid.place)[-1].casefold()
 
 
 def read_table(grid: Grid, findings: Findings) -> Table:
@@ -110,7 +118,7 @@ def _kind(grid: Grid, start: int, found: set[str]) -> str:
     if rated and "task" in found:
         return "ratings"
     if rated:
-        texts = [grid.place.rpartition("/")[2], *(c for _, row in grid.rows[:ROWS_SEARCHED] for c in row)]
+        texts = [_own_name(grid), *(c for _, row in grid.rows[:ROWS_SEARCHED] for c in row)]
         if "rating" in found or not any("importan" in text.casefold() for text in texts):
             cause = "ratings need a column headed “task”. If this is the CPCs' importance, write “Importance” above it."
             raise refusal(cause, place=place)
@@ -124,8 +132,7 @@ def _kind(grid: Grid, start: int, found: set[str]) -> str:
 def _by_other_columns(grid: Grid, found: set[str]) -> list[str]:
     """For a table whose first column is just `id`."""
     kinds = [kind for kind in ("experts", "questions", "tasks") if found - {"id"} <= {*TABLES[kind].others}]
-    name = re.split(r"[/\\]|, sheet ", grid.place)[-1].casefold()
-    return [kind for kind in kinds if TABLES[kind].key in name] or kinds
+    return [kind for kind in kinds if TABLES[kind].key in _own_name(grid)] or kinds
 
 
 def _only(kinds: list[str], place: str) -> str:

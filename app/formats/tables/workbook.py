@@ -87,7 +87,13 @@ class _Survey:
             rows[r] += [""] * (c + 1 - len(rows[r]))
             rows[r][c] = cause
         filled = {r: row for r, row in enumerate(rows) if any(row)}
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        merges = sheet.merged_cell_ranges or []
+        if (
+            sum(min(bottom, len(rows)) - top for (top, _), (bottom, _) in merges if bottom > top)
+            > limits.MOST_CELLS
+        ):
+            raise ValueError("merged cells overlap")
+        for (top, left), (bottom, _) in merges:
             for r in range(top + 1, min(bottom + 1, len(rows))):  # one id for several rows
                 if top in filled and r in filled and left < min(len(rows[top]), len(rows[r])):
                     rows[r][left] = rows[top][left]
@@ -96,6 +102,8 @@ class _Survey:
 
 def _text(value: object, number_format: str) -> str:
     if isinstance(value, str):
+        if "\0" in value:
+            return Unusable("this cell holds a character that cannot be stored. Type it again.")
         return clean("\n".join(lines(value)))
     if isinstance(value, bool):
         return str(value).upper()

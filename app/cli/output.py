@@ -14,10 +14,11 @@ from rich.text import Text
 
 from app.analysis.result import Notice
 from app.errors import InputError
+from app.reports import columns
 from app.reports.content import Cell, Chart, Paragraph, Section, Table
 
 _MOST_PROBLEMS = 100
-_FILE_WIDTH, _PROSE_WIDTH, _LONGEST_WORD, _SHORTEST_LINE, _GAP = 140, 100, 16, 9, 2  # in letters
+_FILE_WIDTH, _PROSE_WIDTH = 140, 100  # in letters
 
 
 def plain(text: str) -> str:
@@ -65,7 +66,7 @@ def print_sections(title: str, sections: Iterable[Section]) -> None:
             if isinstance(block, Paragraph):
                 say(f"\n{block.text}")
                 continue
-            for table in block.in_parts(_parts(block, console.width)):
+            for table in columns.in_parts(block, console.width):
                 say(f"\n{table.title}", "bold")
                 console.print(_grid(table, console.width))
                 if table.caption:
@@ -79,39 +80,9 @@ def _shown(cell: Cell, *, stacked: bool) -> Text:
     return text
 
 
-def _least_width(table: Table, column: int) -> int:
-    """What a column needs so that no number is broken, and no word of ordinary length."""
-    cells = [row[column] for row in table.rows]
-    texts = {table.columns[column], *(text for cell in cells for text in (cell.text, cell.note))}
-    word = max((cell_len(word) for text in texts for word in text.split()), default=1)
-    line = max((cell_len(text) for cell in cells for text in (cell.text, cell.note)), default=1)
-    number = max((cell_len(cell.text) for cell in cells if cell.is_number), default=1)
-    return max(min(word, _LONGEST_WORD), number, min(line, _SHORTEST_LINE))
-
-
-def _parts(table: Table, width: int) -> list[list[int]]:
-    """The columns after the first, in as many runs as the terminal's width calls for."""
-    first, *others = (_least_width(table, c) for c in range(len(table.columns)))
-    parts: list[list[int]] = []
-    used = width
-    for c, least in enumerate(others, 1):
-        if used + _GAP + least > width:
-            parts.append([])
-            used = first
-        parts[-1].append(c)
-        used += _GAP + least
-    return parts
-
-
-def _widths(least: list[int], most: list[int], room: int) -> list[int]:
-    most = [max(pair) for pair in zip(least, most, strict=True)]
-    spare = min(max(room - sum(least), 0) / max(sum(most) - sum(least), 1), 1)
-    return [low + int(spare * (high - low)) for low, high in zip(least, most, strict=True)]
-
-
 def _grid(table: Table, width: int) -> Grid:
     """Notes stand beside their cells if all then fits, else under them."""
-    room = width - _GAP * (len(table.columns) - 1)
+    room = width - columns.GAP * (len(table.columns) - 1)
     for stacked in (False, True):
         rows = [[_shown(cell, stacked=stacked) for cell in row] for row in table.rows]
         most = [
@@ -124,7 +95,7 @@ def _grid(table: Table, width: int) -> Grid:
         ]
         if sum(most) <= room:
             break
-    widths = _widths([_least_width(table, c) for c in range(len(most))], most, room)
+    widths = columns.shared_out(columns.least_widths(table), most, room)
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for column, numeric, fit in zip(table.columns, table.numeric, widths, strict=True):
         grid.add_column(

@@ -1,16 +1,16 @@
 """Keeps a report within a size that can be read and printed, and says what that leaves out."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from app import display
+from app.reports.columns import in_parts
 from app.reports.content import Block, Chart, Paragraph, Table
 
-MOST_CELLS, MOST_CHARTS = 30_000, 40
+MOST_CELLS, MOST_CHARTS = 30_000, 60
 MOST_TABLE_CELLS = 5_000
 MOST_RUNS = 12
-MOST_COLUMNS = 13  # fit across A4
+_PAGE_LETTERS, _HEADING_SIZE = 126, 0.8  # a wide table across A4, as static/tables.css prints it
 _LEAST_CHARTS, _LEAST_TABLE_CELLS = 3, 300
 
 
@@ -40,7 +40,7 @@ class Budget:
             if isinstance(block, Table):
                 table = _cut(block, self._table_cells) if cut else block
                 self._cells -= len(table.rows) * len(table.columns)
-                yield from _side_by_side(table)
+                yield from in_parts(table, _PAGE_LETTERS, heading_size=_HEADING_SIZE)
             elif isinstance(block, Chart) and self._charts <= 0:
                 undrawn.append(f"“{block.title}”")
             else:
@@ -62,13 +62,4 @@ def _cut(table: Table, cells: int) -> Table:
         rows=[table.rows[r] for r in kept],
         emphasis=frozenset(n for n, r in enumerate(kept) if r in table.emphasis),
         caption=f"{note} {table.caption}".strip(),
-    )
-
-
-def _side_by_side(table: Table) -> list[Table]:
-    """A table too wide for the page, in parts of like width."""
-    others = len(table.columns) - 1
-    parts = math.ceil(others / (MOST_COLUMNS - 1))
-    return table.in_parts(
-        [range(1 + n * others // parts, 1 + (n + 1) * others // parts) for n in range(parts)]
     )

@@ -57,10 +57,11 @@ def _table(key: str, title: str, columns: Sequence[str], rows: list[list[Cell]],
 def panel(run: Run, names: Mapping[str, str]) -> Table:
     asked, answered = asked_in(run), _answered(run)
     is_cream = isinstance(asked, Cream)
+    excluded = {} if isinstance(run.result, CreamResult) else run.result.settings.exclude_experts
     total = len(asked.tasks if isinstance(asked, Cream) else asked.questions)
     rows = [
         [
-            words(expert.id),
+            words(expert.id, "excluded" * (expert.id in excluded)),
             words(names.get(expert.id)),
             figure(expert.weight, display.exact),
             Cell(answered[expert.id], f"{answered[expert.id]:,} of {total:,}"),

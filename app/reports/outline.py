@@ -84,7 +84,7 @@ def _one_run(report: Report, run: Run) -> Iterator[Item]:
     yield from _body(report, run, others, budget, level=1)
     yield from _sections(report.extras, budget, level=1)
     yield from _record(run, level=1)
-    yield from _working(run, others, budget, level=1)
+    yield from _working("The working in detail", run, others, budget)
 
 
 def _whole_study(report: Report) -> Iterator[Item]:
@@ -105,14 +105,16 @@ def _whole_study(report: Report) -> Iterator[Item]:
         yield Paragraph(
             f"Only the last {MOST_RUNS} runs are given in full. Each run has a report of its own."
         )
+    budgets = {n: Budget(shared_by=len(told)) for n, _ in told}
     for n, run in told:
-        budget, (answer, *others) = Budget(shared_by=len(told)), shown[n - 1]
+        budget, (answer, *others) = budgets[n], shown[n - 1]
         yield Heading(f"Run {n}: {_name(run)}")
         yield from _answer(run, answer, run.result.notices, budget)
         yield from _body(replace(report, notices=()), run, others, budget, level=2)
         yield from _record(run, level=2)
-        yield from _working(run, others, budget, level=2)
     yield from _sections(report.extras, Budget(), level=1)
+    for n, run in told:
+        yield from _working(f"The working of run {n}", run, shown[n - 1][1:], budgets[n])
 
 
 def _about(run: Run) -> Iterator[Item]:
@@ -203,7 +205,9 @@ def _same_input(report: Report, run: Run) -> int | None:
     for n, other in list(enumerate(report.runs, 1))[-MOST_RUNS:]:
         if other is run:
             break
-        if other.study.experts == run.study.experts and inputs.asked_in(other) == inputs.asked_in(run):
+        if inputs.asked_in(other) == inputs.asked_in(run) and inputs.panel(other, {}) == inputs.panel(
+            run, {}
+        ):
             return n
     return None
 
@@ -248,14 +252,14 @@ def _sections(shown: Iterable[Section], budget: Budget, *, level: int) -> Iterat
             yield from blocks
 
 
-def _working(run: Run, others: list[Section], budget: Budget, *, level: int) -> Iterator[Item]:
+def _working(title: str, run: Run, others: list[Section], budget: Budget) -> Iterator[Item]:
     """What concerns the whole run comes first, and seeds last, since the end may be left out."""
     seeds = inputs.seed_section_keys(run)
     details = sorted(
         (one for one in others if one.detail), key=lambda one: ("." in one.key, one.key in seeds)
     )
     if details:
-        yield Heading("The working in detail", level)
+        yield Heading(title)
         yield Paragraph(
             "These parts let a reader check the result by hand. Those on a single task or question show one "
             "chart at most; the run's pages and exports have them all."
@@ -263,13 +267,13 @@ def _working(run: Run, others: list[Section], budget: Budget, *, level: int) -> 
     for n, section in enumerate(details):
         if budget.is_spent:
             left = [f"“{one.title}”" for one in details[n:]]
-            yield Heading("Not shown", level + 1, listed=False)
+            yield Heading("Not shown", 2, listed=False)
             yield Paragraph(
                 f"To keep this report readable, it leaves out {display.count(len(left), 'further part')}: "
                 f"{display.listing(left, most=4)}. The run's workbook has every table."
             )
             return
-        yield Heading(section.title, level + 1, listed=False)
+        yield Heading(section.title, 2, listed=False)
         yield from budget.fit(_one_chart(section.blocks()) if "." in section.key else section.blocks())
 
 

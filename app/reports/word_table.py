@@ -5,6 +5,7 @@ from xml.sax.saxutils import escape
 from docx.oxml.ns import nsdecls
 
 from app.formats.sheets import letters
+from app.reports.columns import least_widths, shared_out
 from app.reports.content import Cell, Table, printable, words
 from app.reports.drawing import MUTED, RULE, SHADE
 
@@ -12,7 +13,7 @@ from app.reports.drawing import MUTED, RULE, SHADE
 _TONES = ("eda069", "f4c29c", "fae3d0", "f1f2f4", "dbe9f7", "b3d1ef", "86b5e5")
 _LETTER, _PADDING = 118, 70  # in twentieths of a point; a letter is bold, in a wide stand-in font
 _SIZE, _LEAST_SIZE = 17, 12  # in half points
-_LONGEST_WORD, _LONGEST_LINE = 24, 70
+_LONGEST_LINE = 70
 _SHORT_TABLE = 12  # rows that stay on one page
 
 
@@ -43,31 +44,22 @@ def table_xml(table: Table, room: int) -> str:
 
 
 def _fit(table: Table, room: int) -> tuple[list[int], int]:
-    """The columns' widths, and the size of the type in half points.
-
-    Every column gets room for its longest word or number, in smaller type if need be. What is left goes to those
-    that would wrap.
-    """
-    least, most = [], []
-    for c, column in enumerate(table.columns):
-        cells = [row[c] for row in table.rows]
-        texts = {column, *(text for cell in cells for text in (cell.text, cell.note))}
-        unbroken = {word for text in texts for word in text.split()} | {x.text for x in cells if x.is_number}
-        least.append(2 * _PADDING + _LETTER * min(max(map(letters, {"00", *unbroken})), _LONGEST_WORD))
-        most.append(max(least[-1], 3 * _PADDING + _LETTER * min(max(map(letters, texts)), _LONGEST_LINE)))
-    if sum(most) <= room:
-        return most, _SIZE
-    if sum(least) >= room:
+    """The columns' widths, and the size of the type in half points, which shrinks if they need it to."""
+    least = [2 * _PADDING + _LETTER * width for width in least_widths(table)]
+    if sum(least) > room:
         return [width * room // sum(least) for width in least], max(_SIZE * room // sum(least), _LEAST_SIZE)
-    spare = (room - sum(least)) / (sum(most) - sum(least))
-    return [int(low + spare * (high - low)) for low, high in zip(least, most, strict=True)], _SIZE
+    most = []
+    for c, column in enumerate(table.columns):
+        texts = {column, *(text for row in table.rows for text in (row[c].text, row[c].note))}
+        most.append(3 * _PADDING + _LETTER * min(max(map(letters, texts)), _LONGEST_LINE))
+    return shared_out(least, most, room), _SIZE
 
 
 def _cell(cell: Cell, width: int, size: int, *, right: bool, bold: bool, hold: bool) -> str:
     """`hold` keeps the row on the same page as the next."""
     fill = _TONES[cell.tone + 3] if cell.tone is not None else SHADE[1:] if bold else ""
     shading = f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>' if fill else ""
-    align = "center" if cell.tone is not None else "right" if right else "left"
+    align = "right" if right else "left"
     runs = _run(cell.text, "<w:b/>" * bold + f'<w:sz w:val="{size}"/>')
     if cell.note:
         colour = f'<w:color w:val="{MUTED[1:]}"/>' if cell.tone is None else ""

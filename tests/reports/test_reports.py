@@ -155,7 +155,14 @@ def test_a_whole_study_has_a_chapter_for_each_run_and_tells_each_input_once():
     scenarios = Section("scenarios", "Scenarios", lambda: [Paragraph("More time.")])
     report = Report(runs, extras=[scenarios], notices=[warning("late", "A realization changed.")])
     chapters = [one.text[:16] for one in items(report, Heading) if one.level == 1]
-    assert chapters == ["Summary", "Run 1: Screening", "Run 2: CREAM wit", "Run 3: Cooke's c", "Scenarios"]
+    assert chapters[:5] == [
+        "Summary",
+        "Run 1: Screening",
+        "Run 2: CREAM wit",
+        "Run 3: Cooke's c",
+        "Scenarios",
+    ]
+    assert chapters[5:] == ["The working of r"] * 3
     tables = items(report, Table)
     assert [table.key for table in tables].count("panel") == 2
     assert (tables[0].rows[0][2].text, tables[0].rows[1][1].note) == (
@@ -191,9 +198,9 @@ def test_a_big_study_keeps_its_whole_answer_and_says_what_it_leaves_out():
 
 
 def test_a_long_table_is_cut_openly_and_a_wide_one_is_split():
-    rows = [[words(str(r)), *map(figure, range(19))] for r in range(1000)]
-    table = Table("t", "Big", ["Row", *map(str, range(19))], rows, emphasis=frozenset({999}))
+    rows = [[words(str(r)), *map(figure, range(49))] for r in range(1000)]
+    table = Table("t", "Big", ["Row", *map(str, range(49))], rows, emphasis=frozenset({999}))
     left, right = budget.Budget().fit([table])
     assert [*left.columns, *right.columns[1:]] == table.columns
     assert right.rows[max(right.emphasis)][0].text == "999"
-    assert right.caption.startswith("Only 251 of 1,000 rows are shown.")
+    assert right.caption.startswith("Only 101 of 1,000 rows are shown.")

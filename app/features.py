@@ -6,7 +6,19 @@ from importlib.util import find_spec
 from pkgutil import iter_modules
 from types import ModuleType
 
-FEATURES = ("audit", "accounts", "studies", "elicitation", "runs")
+FEATURES = (
+    "audit",
+    "accounts",
+    "studies",
+    "elicitation",
+    "panel",
+    "runs",
+    "psf",
+    "setup",
+    "imports",
+    "exports",
+    "api",
+)
 
 
 def modules(part: str) -> Iterator[ModuleType]:

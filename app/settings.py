@@ -1,7 +1,7 @@
 """Settings of an installation, from environment variables that start with HEPWISE_."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from pydantic import PositiveFloat, SecretStr, ValidationError, field_validator
@@ -19,6 +19,11 @@ class Settings(BaseSettings):
     base_url: str | None = None
     session_idle_hours: PositiveFloat = 12
     session_days: PositiveFloat = 14
+    # Addresses or networks, with commas, whose X-Forwarded-For and X-Forwarded-Proto are believed.
+    trusted_proxies: str = "127.0.0.1,::1"
+    log_level: Literal["info", "warning", "error"] = "warning"
+    # A worker that is silent for this long counts as dead, and its job is started again.
+    worker_timeout_seconds: PositiveFloat = 30
 
     @field_validator("base_url")
     @classmethod

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import analysis, classical, cream, files
+from app.cli import accounts, analysis, classical, cream, files, server
 
 cli = typer.Typer(
     help="Human error probabilities from experts' judgment.",
@@ -13,7 +13,7 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (analysis, cream, classical, files):
+for group in (server, accounts, analysis, cream, classical, files):
     cli.add_typer(group.commands)
 
 

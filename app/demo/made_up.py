@@ -8,6 +8,7 @@ from app.studies.guidance import standard_guidance
 from app.study import Study, load_study
 from app.study.document import FORMAT, VERSION
 
+SEED = 7
 # Each made-up expert's bias, scatter and the half-width of their ranges, in powers of ten.
 _HABITS = {
     "E1": (0.0, 0.45, 0.8),
@@ -31,13 +32,7 @@ _SEEDS = (
     ("a shunter sets hand points the wrong way", 2e-3),
 )
 _ROLES = {"train driver": 4e-3, "traffic controller": 2e-3, "maintenance fitter": 1e-3, "track worker": 6e-3}
-_ERRORS = {
-    "misjudges an unusual situation": (
-        2.0,
-        "Count each occasion that calls for working out what is going on.",
-    ),
-    "slips while carrying out a routine action": (0.4, "Count each action that the person knows how to do."),
-}
+_ERRORS = {"misjudges an unusual situation": 2.0, "slips while carrying out a routine action": 0.4}
 # A task's fields, and the rating around which the made-up ratings of each CPC scatter.
 _TASKS = (
     (
@@ -87,35 +82,29 @@ _IMPORTANCE = (2, 1.5, 3, 2.5, 3.4, 3.5, 2, 3.3, 2.6)
 
 def _questions() -> list[tuple[dict[str, Any], float]]:
     """Each with the value around which the answers scatter. Seeds and targets alternate."""
-    probability = {"scale": "log", "unit": "probability", "lower": 0, "upper": 1}
+
+    def question(name: str, event: str, **more: object) -> dict[str, Any]:
+        wording = {
+            "text": f"How likely is it that {event}?",
+            "guidance": "Think of one occasion, in normal conditions.",
+        }
+        return {"id": name, **wording, "scale": "log", "unit": "probability", "lower": 0, "upper": 1, **more}
+
     seeds = [
-        (
-            {"id": f"S{k}", "text": f"How likely is it that {event}?", "realization": value, **probability}
-            | {"guidance": "Think of one occasion, in normal conditions.", "source": "Made up for the demo."},
-            value,
-        )
+        (question(f"S{k}", event, realization=value, source="Made up for the demo."), value)
         for k, (event, value) in enumerate(_SEEDS, 1)
     ]
-    cases = [(role, base, error, *rest) for role, base in _ROLES.items() for error, rest in _ERRORS.items()]
-    targets = [
-        (
-            {
-                "id": f"Q{k}",
-                "text": f"How likely is it that a {role} {error}?",
-                "guidance": guidance,
-                **probability,
-            },
-            base * factor,
-        )
-        for k, (role, base, error, factor, guidance) in enumerate(cases, 1)
-    ]
-    return [question for pair in zip(seeds, targets, strict=False) for question in pair] + seeds[
-        len(targets) :
-    ]
+    events = {
+        f"a {role} {error}": base * factor
+        for role, base in _ROLES.items()
+        for error, factor in _ERRORS.items()
+    }
+    targets = [(question(f"Q{k}", event), value) for k, (event, value) in enumerate(events.items(), 1)]
+    return [one for pair in zip(seeds, targets, strict=False) for one in pair] + seeds[len(targets) :]
 
 
 def made_up_study() -> Study:
-    random = np.random.default_rng(7)
+    random = np.random.default_rng(SEED)
 
     def answer(value: float, bias: float, scatter: float, width: float) -> list[float]:
         middle = min(np.log10(value) + random.normal(bias, scatter), -0.8)

@@ -86,7 +86,9 @@ def sheet_columns(study: Study, member: Member, form: Form, round_: int) -> dict
 
 _TAKE_SHEET = (
     insert(Sheet)
-    .on_conflict_do_update(index_elements=["member_id", "round", "form"], set_={"saved_at": func.clock_timestamp()})
+    .on_conflict_do_update(
+        index_elements=["member_id", "round", "form"], set_={"saved_at": func.clock_timestamp()}
+    )
     .returning(Sheet.id, Sheet.submitted_at)
 )
 

@@ -29,7 +29,7 @@ def snapshot(db: Session, study: Study, *, round_: int | None = None) -> Documen
             "version": VERSION,
             **{
                 name: getattr(study, name)
-                for name in ("title", "description", "credit", "made_up", "skipped")
+                for name in ("title", "description", "credit", "made_up", "skipped", "psf")
             },
             "experts": [{"id": expert.code, "weight": expert.weight} for expert in study.experts],
             "cream": _cream(study, given) if study.tasks else None,

@@ -25,6 +25,7 @@ _Filled = tuple[Form, str, dict[str, tuple[Any, str]]]
 def store_study(db: Session, document: Document) -> Study:
     """A new study whose answers count as submitted. It is closed if it has any, else a draft."""
     study = Study(**document.model_dump(include={"title", "description", "credit", "made_up", "skipped"}))
+    study.psf = document.psf.model_dump(mode="json", exclude_defaults=True) if document.psf else None
     study.title = study.title or "Untitled study"
     db.add(study)
     db.flush()

@@ -37,6 +37,16 @@ class Study(Base):
     asks_importance: Mapped[On]
     asks_ahp: Mapped[Off]
     asks_g1: Mapped[Off]
+    # What an expert meets before the questionnaires. An empty text leaves its step out.
+    briefing: Mapped[Words]
+    consent: Mapped[Words]
+    asks_background: Mapped[Off]
+    gives_lesson: Mapped[Off]
+    deadline: Mapped[datetime | None]
+    # When experts could first see realizations. It stays, even if the feedback is withdrawn.
+    feedback_released_at: Mapped[datetime | None]
+    # Roles, factors and scenarios, as in a study file.
+    psf: Mapped[dict[str, Any] | None]
     # Invalid answers that an import left out by choice.
     skipped: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
     # Triggers raise it whenever a task, a question, an expert or a stated weight changes.
@@ -74,6 +84,8 @@ class Member(Base):
     code: Mapped[str | None]  # the pseudonym under which results show the expert
     weight: Mapped[float | None]
     withdrawn_at: Mapped[datetime | None]
+    # By affiliation, role, years and interests. It can tell who someone is, so erasing a person clears it.
+    background: Mapped[dict[str, str] | None]
 
     person: Mapped[Person | None] = relationship(lazy="joined")
 

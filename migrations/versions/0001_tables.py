@@ -70,6 +70,13 @@ def upgrade() -> None:
         sa.Column("asks_importance", sa.Boolean(), server_default="true", nullable=False),
         sa.Column("asks_ahp", sa.Boolean(), server_default="false", nullable=False),
         sa.Column("asks_g1", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("briefing", sa.Text(), server_default="", nullable=False),
+        sa.Column("consent", sa.Text(), server_default="", nullable=False),
+        sa.Column("asks_background", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("gives_lesson", sa.Boolean(), server_default="false", nullable=False),
+        sa.Column("deadline", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("feedback_released_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("psf", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True),
         sa.Column(
             "skipped",
             postgresql.JSONB(none_as_null=True, astext_type=sa.Text()),
@@ -128,6 +135,7 @@ def upgrade() -> None:
         sa.Column("code", sa.Text(), nullable=True),
         sa.Column("weight", sa.Double(), nullable=True),
         sa.Column("withdrawn_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("background", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True),
         sa.CheckConstraint(
             "(role = 'expert') = (code is not null)", name=op.f("members_experts_have_a_code")
         ),

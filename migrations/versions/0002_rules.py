@@ -45,7 +45,7 @@ end $$
 AUDITED = {
     "people": ("id", "name,email,password_hash", "created_at"),
     "studies": ("id", "", "revision,created_at"),
-    "members": ("id,code,person_id", "", ""),
+    "members": ("id,code,person_id", "background", ""),
     "tasks": ("id,code", "", ""),
     "questionnaires": ("id,code", "", ""),
     "questions": ("id,code,questionnaire_id", "", "key"),

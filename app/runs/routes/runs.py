@@ -45,7 +45,12 @@ def runs_page(visit: Analysing, page: int = 1, like: int | None = None) -> Respo
     query = select(Run).where(Run.study_id == visit.study.id).options(joinedload(Run.created_by))
     runs = visit.db.scalars(query.order_by(Run.id.desc())).all()
     given = next((options.options_of(run) for run in runs if run.id == like), {})
-    return visit.render("runs/list.html", typed=visit.form or given, runs=paged(runs, page, 30), method_names=options.METHOD_NAMES)
+    return visit.render(
+        "runs/list.html",
+        typed=visit.form or given,
+        runs=paged(runs, page, 30),
+        method_names=options.METHOD_NAMES,
+    )
 
 
 @router.post("")

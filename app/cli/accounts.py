@@ -1,0 +1,5 @@
+"""Commands for people's accounts."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""Reports, and a study's data in files."""

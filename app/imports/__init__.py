@@ -1,0 +1,1 @@
+"""Bringing files into a study, after a preview."""

@@ -1,0 +1,1 @@
+"""The nominal HEP × PSF calculator of a study."""

@@ -1,0 +1,118 @@
+"""Takes jobs from the queue and does them."""
+
+import asyncio
+import logging
+import threading
+from contextlib import suppress
+from functools import partial
+
+import procrastinate
+import psycopg
+from procrastinate import JobContext, RetryDecision
+from procrastinate.exceptions import ConnectorException
+from procrastinate.jobs import Job as Queued
+from sqlalchemy import Engine
+from sqlalchemy.exc import OperationalError
+
+from app import features
+from app.jobs import JOBS, QUEUES, Job, Queue, Work, WorkerStoppingError
+from app.schema import metadata
+from app.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+class _Retry(procrastinate.BaseRetryStrategy):
+    def __init__(self, tries: int) -> None:
+        self.tries = tries
+
+    def get_retry_decision(self, *, exception: BaseException, job: Queued) -> RetryDecision | None:
+        if isinstance(exception, WorkerStoppingError):
+            return RetryDecision()
+        if isinstance(exception, OperationalError) or job.attempts + 1 < self.tries:
+            return RetryDecision(retry_in={"seconds": min(5 * 3**job.attempts, 3600)})
+        return None
+
+
+class Worker:
+    """The database must have been migrated."""
+
+    def __init__(self, settings: Settings, engine: Engine) -> None:
+        self.settings, self.engine = settings, engine
+        self.stopping = threading.Event()
+
+    def _do(self, job: Job, context: JobContext, /, **arguments: object) -> None:
+        def is_stopping() -> bool:
+            return self.stopping.is_set() or context.should_abort()
+
+        job.run(Work(self.engine, self.settings, context.job.attempts + 1, is_stopping), **arguments)
+
+    def _queue(self) -> procrastinate.App:
+        metadata()
+        list(features.modules("jobs"))
+        _, given = self.engine.dialect.create_connect_args(self.engine.url)
+        given.pop("context", None)
+        connector = procrastinate.PsycopgConnector(kwargs=given, min_size=1, max_size=4)
+        queue = procrastinate.App(connector=connector)
+        for job in JOBS.values():
+            do = partial(self._do, job)
+            do.__name__ = job.name  # type: ignore[attr-defined]
+            queue.task(name=job.name, queue=job.queue, pass_context=True, retry=_Retry(job.tries))(do)
+        return queue
+
+    async def _serve(self, queue: procrastinate.App, name: Queue, *, wait: bool) -> None:
+        silence = self.settings.worker_timeout_seconds
+        await queue.run_worker_async(
+            queues=[name],
+            name=name,
+            wait=wait,
+            listen_notify=wait,
+            delete_jobs="successful",
+            install_signal_handlers=False,
+            shutdown_graceful_timeout=0 if wait else 3600,
+            fetch_job_polling_interval=min(5, silence / 3),
+            update_heartbeat_interval=silence / 6,
+            stalled_worker_timeout=silence,
+        )
+
+    async def _rescue(self, queue: procrastinate.App) -> None:
+        """Puts the jobs of workers that have fallen silent back into the queue."""
+        silence = self.settings.worker_timeout_seconds
+        while True:
+            for job in await queue.job_manager.get_stalled_jobs(seconds_since_heartbeat=silence):
+                with suppress(ConnectorException):  # another worker was quicker
+                    await queue.job_manager.retry_job(job)
+                    log.warning("job rescued", extra={"facts": {"job": job.task_name, "id": job.id}})
+            await asyncio.sleep(silence / 3)
+
+    async def _shift(self) -> None:
+        """Until it is told to stop, or loses the database."""
+        async with self._queue().open_async() as queue:
+            parts = [self._rescue(queue), *(self._serve(queue, name, wait=True) for name in QUEUES)]
+            tasks = [asyncio.create_task(part) for part in parts]
+            while not self.stopping.is_set() and not any(task.done() for task in tasks):
+                await asyncio.wait(tasks, timeout=0.2, return_when=asyncio.FIRST_COMPLETED)
+            for task in tasks:
+                task.cancel()
+            for outcome in await asyncio.gather(*tasks, return_exceptions=True):
+                if isinstance(outcome, Exception):
+                    raise outcome
+
+    def run(self) -> None:
+        """Until `stopping` is set. It outlasts a restart of the database."""
+        while not self.stopping.is_set():
+            try:
+                asyncio.run(self._shift())
+            except (ConnectorException, psycopg.OperationalError) as error:
+                log.error("database lost", extra={"facts": {"error": type(error).__name__}})
+            self.stopping.wait(2)
+
+    def drain(self) -> None:
+        """Does the jobs that are due, and returns."""
+
+        async def once() -> None:
+            async with self._queue().open_async() as queue:
+                for name in reversed(QUEUES):
+                    await self._serve(queue, name, wait=False)
+
+        asyncio.run(once())

@@ -1,0 +1,8 @@
+"""Tables of: api_tokens."""
+
+revision = "0008"
+down_revision = "0007"
+
+
+def upgrade() -> None:
+    pass

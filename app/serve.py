@@ -1,13 +1,16 @@
 """Starts the web application: database, migrations, first logins, server."""
 
+import logging
 import signal
 import socket
 import sys
+from contextlib import nullcontext
 
 import uvicorn
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
+from app import logs
 from app.accounts.links import issue_link
 from app.accounts.people import has_admin
 from app.demo import load_demo
@@ -16,6 +19,9 @@ from app.errors import refusal
 from app.schema import migrate
 from app.settings import Settings
 from app.web.application import create_app
+from app.worker import STOP_SIGNALS, own_worker
+
+log = logging.getLogger(__name__)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -55,21 +61,29 @@ def _ways_in(engine: Engine, settings: Settings, address: str, *, demo: bool) ->
         return []
 
 
-def serve(settings: Settings, *, host: str, port: int, demo: bool) -> None:
+def serve(settings: Settings, *, host: str, port: int, demo: bool, worker: bool = True) -> None:
     """Runs until it is interrupted. Raises InputError."""
     # Leave by unwinding, so that the embedded PostgreSQL is stopped too.
-    for name in ("SIGTERM", "SIGHUP", "SIGINT"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: sys.exit(0))
+    if demo and "log_level" not in settings.model_fields_set:
+        settings.log_level = "warning"  # or the logins would scroll away
+    logs.configure(settings.log_level)
     with _listen(host, port) as listener, open_database(settings) as engine:
-        migrate(engine)
+        if migrate(engine):
+            log.info("database migrated")
         address = settings.base_url or _address(listener)
         ways_in = _ways_in(engine, settings, address, demo=demo)
         app = create_app(settings, engine)
         data = [] if settings.database_url else [f"Its data is in {settings.data_dir.expanduser().resolve()}"]
         print(f"Hepwise is at {address}", *data, *ways_in, "Press Ctrl+C to stop.", sep="\n", flush=True)
-        # No access log: an address can hold a one-time link.
         config = uvicorn.Config(
-            app, log_level="warning", access_log=False, server_header=False, timeout_graceful_shutdown=10
+            app,
+            log_config=None,
+            access_log=False,  # an address can hold a one-time link
+            server_header=False,
+            forwarded_allow_ips=settings.trusted_proxies,
+            timeout_graceful_shutdown=10,
         )
-        uvicorn.Server(config).run(sockets=[listener])
+        with own_worker(settings, engine) if worker else nullcontext():
+            uvicorn.Server(config).run(sockets=[listener])

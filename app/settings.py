@@ -21,7 +21,7 @@ class Settings(BaseSettings):
     session_days: PositiveFloat = 14
     # Addresses or networks, with commas, whose X-Forwarded-For and X-Forwarded-Proto are believed.
     trusted_proxies: str = "127.0.0.1,::1"
-    log_level: Literal["info", "warning", "error"] = "warning"
+    log_level: Literal["info", "warning", "error"] = "info"
     # A worker that is silent for this long counts as dead, and its job is started again.
     worker_timeout_seconds: PositiveFloat = 30
 

@@ -2,8 +2,12 @@
 
 import asyncio
 import logging
+import multiprocessing
+import os
+import signal
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import procrastinate
@@ -11,15 +15,18 @@ import psycopg
 from procrastinate import JobContext, RetryDecision
 from procrastinate.exceptions import ConnectorException
 from procrastinate.jobs import Job as Queued
-from sqlalchemy import Engine
+from sqlalchemy import URL, Engine
 from sqlalchemy.exc import OperationalError
 
-from app import features
+from app import features, logs
+from app.db import connect
 from app.jobs import JOBS, QUEUES, Job, Queue, Work, WorkerStoppingError
 from app.schema import metadata
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
+
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGINT") if hasattr(signal, name)]
 
 
 class _Retry(procrastinate.BaseRetryStrategy):
@@ -45,7 +52,10 @@ class Worker:
         def is_stopping() -> bool:
             return self.stopping.is_set() or context.should_abort()
 
+        facts = {"job": job.name, "id": context.job.id, "attempt": context.job.attempts + 1}
+        log.info("job started", extra={"facts": facts})
         job.run(Work(self.engine, self.settings, context.job.attempts + 1, is_stopping), **arguments)
+        log.info("job done", extra={"facts": facts})
 
     def _queue(self) -> procrastinate.App:
         metadata()
@@ -116,3 +126,56 @@ class Worker:
                     await self._serve(queue, name, wait=False)
 
         asyncio.run(once())
+
+
+def work(settings: Settings, engine: Engine) -> None:
+    """This process is a worker until a signal stops it. It yields the processor to whoever serves pages."""
+    worker = Worker(settings, engine)
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: worker.stopping.set())
+    if parent := multiprocessing.parent_process():
+
+        def follow_parent() -> None:
+            parent.join()
+            worker.stopping.set()
+
+        threading.Thread(target=follow_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(15)
+    log.info("worker started")
+    worker.run()
+
+
+def _work_as_child(settings: Settings, url: URL) -> None:
+    logs.configure(settings.log_level)
+    work(settings, connect(url))
+
+
+@contextmanager
+def own_worker(settings: Settings, engine: Engine) -> Iterator[None]:
+    """A worker that lives as long as the block, and is replaced if it dies.
+
+    It is a child process: as a thread, a calculation would hold Python's lock while experts wait to save.
+    """
+    done = threading.Event()
+
+    def supervise() -> None:
+        while not done.is_set():
+            child = multiprocessing.get_context("spawn").Process(
+                target=_work_as_child, args=(settings, engine.url)
+            )
+            child.start()
+            while child.is_alive() and not done.wait(0.5):
+                pass
+            if not done.wait(2):
+                log.error("worker died", extra={"facts": {"exit_code": child.exitcode}})
+            child.terminate()
+            child.join(10)
+            child.kill()
+
+    (supervisor := threading.Thread(target=supervise)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        supervisor.join()

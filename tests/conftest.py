@@ -1,6 +1,11 @@
 from hypothesis import settings
 
-pytest_plugins = ["tests.support.database", "tests.support.site", "tests.support.chromium"]
+pytest_plugins = [
+    "tests.support.database",
+    "tests.support.site",
+    "tests.support.chromium",
+    "tests.support.processes",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

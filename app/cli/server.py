@@ -1,11 +1,20 @@
 """Commands that need the database. They import it when they run, so that the others start quickly."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.output import refusals
+from app.cli.output import plain, refusals
+from app.errors import refusal
+
+if TYPE_CHECKING:
+    from sqlalchemy import Engine
+
+    from app.backup import Manifest
+    from app.settings import Settings
 
 commands = typer.Typer()
 
@@ -18,6 +27,21 @@ DataDir = Annotated[
 ]
 
 
+@contextmanager
+def installation(data_dir: Path | None, *, must_exist: bool = True) -> Iterator[tuple["Settings", "Engine"]]:
+    """The settings and the database, as it is. Bad input inside the block ends the command."""
+    from app.embedded import has_database, open_database
+    from app.settings import load_settings
+
+    with refusals():
+        settings = load_settings(data_dir=data_dir)
+        if must_exist and not has_database(settings):
+            cause = "there is no Hepwise database here. Name its --data-dir, or set HEPWISE_DATABASE_URL."
+            raise refusal(cause, place=str(settings.data_dir))
+        with open_database(settings) as engine:
+            yield settings, engine
+
+
 @commands.command()
 def serve(
     demo: Annotated[
@@ -26,10 +50,72 @@ def serve(
     host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="With 0, any free port.")] = 8000,
     data_dir: DataDir = None,
+    worker: Annotated[bool, typer.Option(help="Do the jobs too. Without, run `hepwise worker`.")] = True,
 ) -> None:
     """Run the web application."""
     from app.serve import serve as run
     from app.settings import load_settings
 
     with refusals():
-        run(load_settings(data_dir=data_dir), host=host, port=port, demo=demo)
+        run(load_settings(data_dir=data_dir), host=host, port=port, demo=demo, worker=worker)
+
+
+@commands.command()
+def migrate(data_dir: DataDir = None) -> None:
+    """Bring the database up to this version. `serve` and `worker` do so too."""
+    from app import schema
+
+    with installation(data_dir, must_exist=False) as (_, engine):
+        done = "was migrated to" if schema.migrate(engine) else "is already at"
+        typer.echo(f"The database {done} schema {schema.head()}.")
+
+
+@commands.command()
+def worker(data_dir: DataDir = None) -> None:
+    """Do jobs from the queue: mail, robustness and cross-validation."""
+    from app import logs, schema
+    from app.worker import work
+
+    with installation(data_dir) as (settings, engine):
+        logs.configure(settings.log_level)
+        schema.migrate(engine)
+        work(settings, engine)
+
+
+def _contents(manifest: "Manifest") -> str:
+    names = ("studies", "people", "answers", "runs")
+    return ", ".join(f"{name}: {manifest.tables[name].rows:,}" for name in names)
+
+
+@commands.command()
+def backup(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The backup to write, such as hepwise.backup.")
+    ],
+    data_dir: DataDir = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Write the whole installation to one file. It is safe while Hepwise is serving."""
+    from app.backup import back_up
+
+    with installation(data_dir) as (_, engine):
+        if file.exists() and not overwrite:
+            raise refusal("exists already. Choose another name, or add --overwrite.", place=str(file))
+        typer.echo(plain(f"Wrote {file} ({_contents(back_up(engine, file))})."))
+
+
+@commands.command()
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file that `hepwise backup` wrote.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Fill an empty installation from a backup."""
+    from app.backup import restore as fill
+
+    with installation(data_dir, must_exist=False) as (_, engine):
+        manifest, foreign = fill(engine, file)
+        for name in foreign:
+            typer.echo(
+                plain(f"warning: the table “{name}” is not Hepwise's, and was not restored."), err=True
+            )
+        typer.echo(plain(f"Restored the backup of {manifest.made_at} ({_contents(manifest)})."))

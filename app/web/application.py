@@ -1,8 +1,7 @@
 """The application factory."""
 
 import anyio
-from fastapi import FastAPI, Response
-from fastapi.responses import JSONResponse
+from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 from sqlalchemy import Engine
 
@@ -10,14 +9,11 @@ from app import __version__, features
 from app.db import CONNECTIONS
 from app.resources import resource_dir
 from app.settings import Settings
-from app.web.access import LARGEST_FORM, Anyone
+from app.web import health
+from app.web.access import LARGEST_FORM
 from app.web.failures import handle_failures
 from app.web.middleware import Surroundings
 from app.web.routing import route_table
-
-
-def _health(visit: Anyone) -> Response:
-    return JSONResponse({"status": "ok", "version": __version__})
 
 
 def create_app(settings: Settings, engine: Engine) -> FastAPI:
@@ -27,7 +23,7 @@ def create_app(settings: Settings, engine: Engine) -> FastAPI:
     app.state.connections = anyio.Semaphore(CONNECTIONS)
     app.add_middleware(Surroundings)
     handle_failures(app)
-    app.add_api_route("/healthz", _health, include_in_schema=False)
+    app.include_router(health.router)
     app.mount("/static", StaticFiles(directory=resource_dir("static")))
     for module in features.modules("routes"):
         app.include_router(module.router)

@@ -223,7 +223,18 @@ def test_r_expert_averages_percentiles_and_passes_over_who_has_not_answered():
 
 
 def test_r_expert_cuts_at_the_first_expert_when_all_beat_their_pool():
-    answers, questions = seeded([1, 1, 1, 9, 9], A=[0, 1.5, 2], B=[8, 8.5, 10])
+    answers, questions = seeded([1, 1, 1, 9, 9], A=[0.5, 1.5, 2], B=[8, 8.5, 10])
+    everyone = analyze(study_of(answers, questions), "r-expert", {"alpha": 0})
+    assert everyone.decision_maker.bin_counts == [3, 0, 0, 2]  # the average misses every realization
+    for order, kept in (("AB", {"A"}), ("BA", {"A", "B"})):
+        result = analyze(study_of({name: answers[name] for name in order}, questions), "r-expert")
+        assert result.decision_maker.alpha == result.experts[order[0]].calibration
+        assert {name for name, expert in result.experts.items() if expert.weight} == kept
+        assert "alpha-by-position" in codes(result)
+
+
+def test_r_expert_cuts_by_merit_when_the_pool_ties_with_an_expert():
+    answers, questions = seeded([1, 1, 1, 9, 9], B=[8, 8.5, 10], A=[0, 1.5, 2])
     result = analyze(study_of(answers, questions), "r-expert")
     assert result.decision_maker.alpha == result.experts["A"].calibration
-    assert "alpha-by-position" in codes(result)
+    assert "alpha-by-position" not in codes(result)

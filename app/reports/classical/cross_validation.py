@@ -93,5 +93,8 @@ def _chart(result: CrossValidation, score: str, name: str) -> Chart:
         return chart
 
     return Chart(
-        score, f"{name} by training size", f"Both pools' mean {name.lower()}, as in the table.", draw
+        f"{score}-chart",
+        f"{name} by training size",
+        f"Both pools' mean {name.lower()}, as in the table.",
+        draw,
     )

@@ -1,10 +1,13 @@
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.accounts.models import Person
 from app.db import Base, Created, Key, Words
+
+PENDING = ("waiting", "running")
 
 
 class Run(Base):
@@ -34,3 +37,65 @@ class Run(Base):
     last_submission: Mapped[datetime | None]
 
     created_by: Mapped[Person | None] = relationship()
+
+    @property
+    def stamp(self) -> str:
+        """Tells this run from one of the same number in another database."""
+        return f"{self.id}-{self.created_at.timestamp()}"
+
+
+class SavedScenario(Base):
+    """A named what-if on one task of a CREAM run. Its outcome is computed from the run when it is shown."""
+
+    __tablename__ = "scenarios"
+    __table_args__ = (UniqueConstraint("run_id", "task", "name"),)
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = mapped_column(ForeignKey("studies.id"))
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
+    task: Mapped[str]  # its code in the run's input
+    name: Mapped[str]
+    shifts: Mapped[dict[str, Any]]
+    ratings: Mapped[dict[str, Any]]
+
+
+class Exploration(Base):
+    """Robustness or cross-validation of a run, done as a job. The database refuses to alter a finished one."""
+
+    __tablename__ = "explorations"
+    __table_args__ = (
+        CheckConstraint("kind in ('robustness', 'cross-validation')", name="kind_is_known"),
+        CheckConstraint(
+            "state in ('waiting', 'running', 'done', 'cancelled', 'failed')", name="state_is_known"
+        ),
+        CheckConstraint("(state = 'done') = (result is not null)", name="done_has_a_result"),
+        Index(
+            "explorations_are_not_repeated",
+            *("run_id", "kind", "request"),
+            unique=True,
+            postgresql_where=text("state in ('waiting', 'running', 'done')"),
+        ),
+    )
+
+    id: Mapped[Key]
+    study_id: Mapped[int] = mapped_column(ForeignKey("studies.id"))
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), index=True)
+    kind: Mapped[str]
+    request: Mapped[dict[str, Any]]  # leave_out and up_to, or sample and seed
+    state: Mapped[str] = mapped_column(default="waiting", server_default="waiting")
+    subsets: Mapped[int]
+    tried: Mapped[int] = mapped_column(default=0, server_default="0")
+    failure: Mapped[Words]
+    result: Mapped[str | None] = mapped_column(deferred=True)  # JSON as text, as in a run
+    created_by_id: Mapped[int | None] = mapped_column(ForeignKey("people.id"))
+    created_at: Mapped[Created]
+
+    run: Mapped[Run] = relationship()
+
+    @property
+    def is_pending(self) -> bool:
+        return self.state in PENDING
+
+    @property
+    def stamp(self) -> str:
+        return f"{self.id}-{self.created_at.timestamp()}"

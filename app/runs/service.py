@@ -1,12 +1,10 @@
 """Starting a run, reading it back, and telling whether the study has moved on."""
 
 import json
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from cachetools import LRUCache
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
@@ -15,6 +13,7 @@ from app.accounts.models import Person
 from app.db import NotFoundError
 from app.elicitation.models import Sheet
 from app.elicitation.snapshot import snapshot
+from app.runs.memory import one_at_a_time, shelf
 from app.runs.models import Run
 from app.studies.models import Member, Study
 from app.study import Study as Document
@@ -29,10 +28,14 @@ class Contents:
 
 
 # A run never changes, so its contents can be kept. Parsed, they take about ten times the size of their JSON.
-_recent: LRUCache[tuple[int, datetime], Contents] = LRUCache(
-    30 * 2**20, getsizeof=lambda contents: contents.size
-)
-_loading = threading.Lock()
+_ROOM = 30 * 2**20
+
+
+def _size(contents: Contents) -> int:
+    return min(contents.size, _ROOM)
+
+
+_kept = shelf(_ROOM, _size)
 
 
 def _submissions(db: Session, study_id: int, round_: int) -> dict[int | None, tuple[int, datetime]]:
@@ -101,15 +104,19 @@ def run_of(db: Session, study: Study, run_id: int) -> Run:
     return run
 
 
+def read_input(run: Run) -> Document:
+    return load_study(json.loads(run.input))
+
+
+def read_contents(run: Run) -> Contents:
+    with one_at_a_time:
+        document, result = read_input(run), analysis.load_result(json.loads(run.result))
+    return Contents(document, result, len(run.input) + len(run.result))
+
+
 def contents(run: Run) -> Contents:
-    key = (run.id, run.created_at)
-    with _loading:
-        if not (found := _recent.get(key)):
-            document, result = load_study(json.loads(run.input)), analysis.load_result(json.loads(run.result))
-            found = _recent[key] = Contents(
-                document, result, min(len(run.input) + len(run.result), int(_recent.maxsize))
-            )
-        return found
+    """The run's input and result, parsed once and then kept."""
+    return _kept(run.stamp, lambda: read_contents(run))
 
 
 def outdated(db: Session, study: Study, run: Run) -> str:

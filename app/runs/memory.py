@@ -1,0 +1,22 @@
+"""What a process keeps of results that never change, and how it stays within its memory."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from cachetools import LRUCache, cached
+
+T = TypeVar("T")
+
+# An analysis of 160 experts × 200 tasks takes over 100 MB while it runs, so such work takes turns.
+one_at_a_time = threading.RLock()
+
+
+def shelf(room: int, size: Callable[[T], int]) -> Callable[[Hashable, Callable[[], T]], T]:
+    """Gives `kept(key, make)`. The least recently used go first, and nothing is made twice at once."""
+
+    @cached(LRUCache(room, getsizeof=size), key=lambda key, _make: key, condition=threading.Condition())
+    def kept(_key: Hashable, make: Callable[[], T], /) -> T:
+        return make()
+
+    return kept

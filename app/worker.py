@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 
 import procrastinate
 import psycopg
@@ -42,10 +43,10 @@ class _Retry(procrastinate.BaseRetryStrategy):
 
 
 class Worker:
-    """The database must have been migrated."""
+    """The database must have been migrated. `alive_file` is touched whenever the worker has reached it."""
 
-    def __init__(self, settings: Settings, engine: Engine) -> None:
-        self.settings, self.engine = settings, engine
+    def __init__(self, settings: Settings, engine: Engine, alive_file: Path | None = None) -> None:
+        self.settings, self.engine, self.alive_file = settings, engine, alive_file
         self.stopping = threading.Event()
 
     def _do(self, job: Job, context: JobContext, /, **arguments: object) -> None:
@@ -93,6 +94,8 @@ class Worker:
                 with suppress(ConnectorException):  # another worker was quicker
                     await queue.job_manager.retry_job(job)
                     log.warning("job rescued", extra={"facts": {"job": job.task_name, "id": job.id}})
+            if self.alive_file:
+                self.alive_file.touch()
             await asyncio.sleep(silence / 3)
 
     async def _shift(self) -> None:
@@ -128,9 +131,9 @@ class Worker:
         asyncio.run(once())
 
 
-def work(settings: Settings, engine: Engine) -> None:
+def work(settings: Settings, engine: Engine, alive_file: Path | None = None) -> None:
     """This process is a worker until a signal stops it. It yields the processor to whoever serves pages."""
-    worker = Worker(settings, engine)
+    worker = Worker(settings, engine, alive_file)
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: worker.stopping.set())
     if parent := multiprocessing.parent_process():

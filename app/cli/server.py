@@ -1,5 +1,6 @@
 """Commands that need the database. They import it when they run, so that the others start quickly."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,15 +72,23 @@ def migrate(data_dir: DataDir = None) -> None:
 
 
 @commands.command()
-def worker(data_dir: DataDir = None) -> None:
+def worker(
+    data_dir: DataDir = None,
+    alive_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For a health check: touch FILE while the queue can be reached."),
+    ] = None,
+) -> None:
     """Do jobs from the queue: mail, robustness and cross-validation."""
     from app import logs, schema
     from app.worker import work
 
     with installation(data_dir) as (settings, engine):
+        if alive_file and not os.access(alive_file.parent, os.W_OK):
+            raise refusal("cannot be written. Choose another --alive-file.", place=str(alive_file))
         logs.configure(settings.log_level)
         schema.migrate(engine)
-        work(settings, engine)
+        work(settings, engine, alive_file)
 
 
 def _contents(manifest: "Manifest") -> str:

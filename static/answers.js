@@ -141,6 +141,10 @@
     changed(item, 0);
   });
 
+  // Some browsers turn the wheel over a focused list into a change of its value. The listener must not be passive:
+  // a passive one runs after the page has scrolled, when something else is under the pointer.
+  for (const list of form.querySelectorAll("select")) list.addEventListener("wheel", () => list.blur(), { passive: false });
+
   // Enter moves on to the next field, as people expect, instead of sending the page.
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.isComposing || !event.target.matches("input")) return;

@@ -11,6 +11,9 @@ from app.db import Base, Created, Key, Words
 class Sheet(Base):
     """One expert's copy of one form in one round. It is a draft until it is submitted.
 
+    A later round's sheet is whole once submitted, except that it leaves out the seeds which the expert submitted
+    before. While it is a draft it holds only what was changed in that round.
+
     Its foreign keys do not cascade: what has an answer cannot be deleted.
     """
 
@@ -34,6 +37,7 @@ class Sheet(Base):
     questionnaire_id: Mapped[int | None] = mapped_column(ForeignKey("questionnaires.id"), index=True)
     saved_at: Mapped[Created]
     submitted_at: Mapped[datetime | None]
+    submitted_by_id: Mapped[int | None] = mapped_column(ForeignKey("people.id"))  # None if from a file
 
 
 class Answer(Base):

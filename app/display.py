@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
+from app.i18n import _
+
 NONE = "–"
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -62,12 +64,12 @@ def one_in(probability: float | None) -> str:
     if probability is None or not 1e-15 <= probability <= 1:
         return ""
     if probability == 1:
-        return "every time"
+        return _("every time")
     if probability > 0.99:
-        return "almost every time"
+        return _("almost every time")
     if probability > 0.1 and abs(1 / probability - round(1 / probability)) > 0.05:
-        return f"about {100 * probability:.0f} in 100"
-    return f"about 1 in {float(f'{1 / probability:.2g}'):,.0f}"
+        return _("about {n} in 100", n=f"{100 * probability:.0f}")
+    return _("about 1 in {n}", n=f"{float(f'{1 / probability:.2g}'):,.0f}")
 
 
 def ordinal(percentile: float) -> str:

@@ -34,9 +34,12 @@ class Fields:
 
     def line(self, name: str, *, missing: str = "", longest: int = LINE) -> str:
         text = self.text(name, missing=missing, longest=longest)
-        return " ".join(
+        line = " ".join(
             "".join(c for c in text if c.isspace() or (c >= " " and not "\x7f" <= c <= "\x9f")).split()
         )
+        if missing and not line:
+            self.refuse(name, missing)
+        return line
 
     def number(self, name: str, *, missing: str = "", in_percent: bool = False) -> float | None:
         text = self.text(name, missing=missing)
@@ -45,6 +48,13 @@ class Fields:
         except NumberError as error:
             self.refuse(name, str(error))
             return None
+
+    def whole(self, name: str, *, least: int = 0, most: int = 10**9) -> int:
+        text = self.text(name)
+        if text.isdecimal() and len(text) < 12 and least <= int(text) <= most:
+            return int(text)
+        self.refuse(name, _("Give a whole number from {least} to {most}.", least=least, most=f"{most:,}"))
+        return least
 
     def weight(self, name: str) -> float | None:
         number = self.number(name)

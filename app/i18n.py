@@ -47,3 +47,8 @@ def negotiate(accepted: str) -> str:
         if (code := ours.get(tag.partition("-")[0])) and quality > best_quality:
             best, best_quality = code, quality
     return best
+
+
+def versions(message: str) -> set[str]:
+    """The message in every language."""
+    return {_catalogue(code).get(message, message) for code in LANGUAGES}

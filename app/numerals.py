@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from app import display
+from app.i18n import _
 
 # Far beyond any real quantity, and far enough inside the range of a float to compute with.
 LARGEST = 1e100
@@ -25,7 +26,6 @@ _QUANTITY = re.compile(
 _TWO_WAYS = re.compile(r"([+-]? ?[1-9][0-9]{0,2})([.,])([0-9]{3})(?![0-9.,]| ?[ex])")
 _RATIO = re.compile(r"(.+?) ?(/|in|out of|per) ?(.+)")
 _WORDS = {None: 0, "thousand": 3, "million": 6, "billion": 9}
-_HELP = "Write it like 0.001, 1e-3, 0.1% or 1 in 1000."
 
 
 class NumberError(ValueError):
@@ -47,10 +47,16 @@ def parse_number(text: str, *, in_percent: bool = False, decimal: DecimalMark | 
         value = _signed(_settled(_normalised(typed), decimal), in_percent)
     except _UnreadableError:
         shown = typed if len(typed) <= 40 else typed[:40] + "…"
-        raise NumberError(f"“{shown}” is not a number that Hepwise can read. {_HELP}") from None
+        raise NumberError(
+            _(
+                "“{text}” is not a number that Hepwise can read. Write it like 0.001, 1e-3, 0.1% or 1 in 1000.",
+                text=shown,
+            )
+        ) from None
     if value and not SMALLEST <= float(min(abs(value), Fraction(10) ** 200)) <= LARGEST:
-        size = "large" if abs(value) > 1 else "small"
-        raise NumberError(f"“{typed}” is too {size} to compute with. Check the power of ten.")
+        if abs(value) > 1:
+            raise NumberError(_("“{text}” is too large to compute with. Check the power of ten.", text=typed))
+        raise NumberError(_("“{text}” is too small to compute with. Check the power of ten.", text=typed))
     return float(value)
 
 
@@ -111,7 +117,7 @@ def _denominator(text: str, *, in_words: bool) -> Fraction:
         text = text.replace(",", "")
     value = _quantity(re.sub(r"^(a |(?=[a-z]))", "1 ", text))
     if value == 0:
-        raise NumberError("Nothing can be divided by 0. Write it like 1 in 1000.")
+        raise NumberError(_("Nothing can be divided by 0. Write it like 1 in 1000."))
     return value
 
 
@@ -141,4 +147,11 @@ def _ambiguous(text: str, mark: str) -> NumberError:
     large, small = text.replace(mark, ""), display.editable(float(text.replace(mark, ".")))
     if small == text:
         small += "0"
-    return NumberError(f"Does “{text}” mean {large} or {small}? Write the one you mean.")
+    return NumberError(
+        _(
+            "Does “{text}” mean {large} or {small}? Write the one you mean.",
+            text=text,
+            large=large,
+            small=small,
+        )
+    )

@@ -43,3 +43,30 @@ for (const name of ["htmx:responseError", "htmx:sendError", "htmx:timeout"]) {
     detail.target.prepend(note);
   });
 }
+
+// A file that is too large is refused before it is sent.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.mostBytes) return;
+  const tooLarge = [...target.files].reduce((sum, file) => sum + file.size, 0) > Number(target.dataset.mostBytes);
+  target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
+  target.form.noValidate = target.reportValidity();
+});
+
+// The deadline is stored in UTC, and edited in the admin's own time zone.
+{
+  const [deadline, zone] = ["deadline", "zone"].map((id) => document.getElementById(id));
+  const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (deadline && zone?.value === "UTC" && [...zone.options].some(({ value }) => value === own)) {
+    const moment = new Date(`${deadline.value}Z`);
+    if (deadline.value) deadline.value = new Date(moment - moment.getTimezoneOffset() * 60000).toISOString().slice(0, 16);
+    zone.value = own;
+  }
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-print]")) print();
+  if (!target.dataset.into) return;
+  const field = document.getElementById(target.dataset.into);
+  field.value = target.value;
+  field.dispatchEvent(new Event("input", { bubbles: true }));
+});

@@ -1,8 +1,9 @@
 """One-time links. Opening one uses nothing up, since mail scanners open them; submitting its form does."""
 
-from datetime import timedelta
+from collections.abc import Collection
+from datetime import datetime, timedelta
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from app.accounts import people
@@ -12,14 +13,32 @@ from app.db import now
 from app.forms import Fields
 
 LIFETIME = timedelta(days=14)
+RESET_HOURS = 2
+RESET_LIFETIME = timedelta(hours=RESET_HOURS)
+_PATH = "/welcome/"
 
 
-def issue_link(db: Session, person: Person | None, *, lifetime: timedelta = LIFETIME) -> str:
-    """The path of a new link, which replaces the person's earlier ones. Without a person: the first admin's."""
-    db.execute(delete(Link).where(Link.person_id == person.id if person else Link.expires_at < now()))
+def add_link(db: Session, person: Person | None, lifetime: timedelta = LIFETIME) -> str:
+    """The path of a further link. Without a person: the first admin's."""
     token = new_token()
     db.add(Link(token_hash=token_hash(token), person=person, expires_at=now() + lifetime))
-    return f"/welcome/{token}"
+    return _PATH + token
+
+
+def issue_link(db: Session, person: Person | None) -> str:
+    """The path of a new link, which replaces the person's earlier ones."""
+    db.execute(delete(Link).where(Link.person_id == person.id if person else Link.expires_at < now()))
+    return add_link(db, person)
+
+
+def end_link(db: Session, path: str) -> None:
+    db.execute(delete(Link).where(Link.token_hash == token_hash(path.removeprefix(_PATH))))
+
+
+def expiries(db: Session, people_ids: Collection[int]) -> dict[int, datetime]:
+    """When each person's last link stops working, or stopped."""
+    query = select(Link.person_id, func.max(Link.expires_at)).where(Link.person_id.in_(people_ids))
+    return {person_id: end for person_id, end in db.execute(query.group_by(Link.person_id)) if person_id}
 
 
 def find_link(db: Session, token: str) -> Link | None:
@@ -33,7 +52,9 @@ def find_link(db: Session, token: str) -> Link | None:
 def use_link(db: Session, link: Link, fields: Fields) -> Person:
     password = read_new_password(fields)
     if person := link.person:
+        name = person.name if person.has_name else fields.line("name") or person.name
         fields.check()
+        person.name = name
         people.set_password(db, person, password)
         return person
     name, email = people.read_identity(fields)

@@ -39,8 +39,9 @@ def _nobodys_hash() -> str:
 
 def password_matches(stored: str | None, password: str) -> bool:
     """Takes as long without a stored hash, so that time does not tell which accounts exist."""
+    stand_in = _nobodys_hash()  # a process's first login pays for it, whoever's it is
     try:
-        return hasher.verify(stored or _nobodys_hash(), _normalised(password))
+        return hasher.verify(stored or stand_in, _normalised(password))
     except VerificationError:
         return False
 

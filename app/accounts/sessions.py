@@ -5,6 +5,8 @@ from datetime import timedelta
 from sqlalchemy import ColumnElement, and_, delete, select
 from sqlalchemy.orm import Session
 
+from app.accounts import throttle
+from app.accounts.addresses import as_stored
 from app.accounts.models import LoginSession, Person
 from app.accounts.secrets import new_token, password_matches, token_hash
 from app.db import now
@@ -14,30 +16,49 @@ from app.settings import Settings
 
 # A session's last use is written at most this often, not on every request.
 TOUCH_AFTER = timedelta(minutes=5)
+TIME_FOR_CODE = timedelta(minutes=10)
 
 
 def is_live(settings: Settings) -> ColumnElement[bool]:
     return and_(
+        ~LoginSession.awaits_code,
         LoginSession.seen_at > now() - timedelta(hours=settings.session_idle_hours),
         LoginSession.created_at > now() - timedelta(days=settings.session_days),
     )
 
 
-def authenticate(db: Session, email: str, password: str) -> Person:
-    person = db.scalar(select(Person).where(Person.email == email.strip().lower(), Person.is_active))
-    if not password_matches(person.password_hash if person else None, password) or person is None:
-        raise refusal(
-            _("The email address or the password is wrong. Check both and try again."), place="email"
-        )
+def authenticate(db: Session, email: str, password: str, client: str) -> Person:
+    """The person is locked, so that a change of password cannot miss the session that is about to start."""
+    query = select(Person).where(Person.email == as_stored(email), Person.is_active)
+    with throttle.guessing(db, throttle.PASSWORDS, email, client):
+        person = db.scalar(query.with_for_update(key_share=True))
+        if not password_matches(person.password_hash if person else None, password) or person is None:
+            raise refusal(
+                _("The email address or the password is wrong. Check both and try again."), place="email"
+            )
     return person
 
 
-def start_session(db: Session, person: Person, settings: Settings) -> str:
+def check_password(db: Session, person: Person, password: str, client: str) -> None:
+    """Before a change to someone's own login, in case they left their screen open."""
+    with throttle.guessing(db, throttle.PASSWORDS, person.email, client):
+        if not password_matches(person.password_hash, password):
+            raise refusal(_("This is not your current password. Type it again."), place="current_password")
+
+
+def start_session(db: Session, person: Person, settings: Settings, *, awaits_code: bool = False) -> str:
     """The token for the cookie."""
     db.execute(delete(LoginSession).where(LoginSession.person_id == person.id, ~is_live(settings)))
     token = new_token()
-    db.add(LoginSession(token_hash=token_hash(token), person_id=person.id))
+    db.add(LoginSession(token_hash=token_hash(token), person_id=person.id, awaits_code=awaits_code))
     return token
+
+
+def awaiting_code(db: Session, token: str) -> Person | None:
+    """Who gave their password a moment ago, and has still to give a code."""
+    query = select(Person).join(LoginSession).where(LoginSession.token_hash == token_hash(token))
+    is_fresh = LoginSession.created_at > now() - TIME_FOR_CODE
+    return db.scalar(query.where(LoginSession.awaits_code, is_fresh, Person.is_active))
 
 
 def end_session(db: Session, token: str) -> None:

@@ -74,10 +74,19 @@ def _spelt_out(ambiguity: Ambiguity) -> Problem:
     return Problem(ambiguity.place, ambiguity.cause + ways)
 
 
+_ROUND = inspect.Parameter(
+    "round",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=None,
+    annotation=Annotated[int | None, _option("The round to read. By default, the last.", "N")],
+)
+
+
 def reads_study(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, the study, by the parameters of `_read`. Refusals exit with 2.
 
-    A command that has a parameter `sources` is given the paths of the files that were read.
+    A command that has a parameter `sources` is given the paths of the files that were read, and all that they
+    hold unless a round is named. Any other is given what a run reads.
     """
     reading = inspect.signature(_read).parameters
     wanted = inspect.signature(command).parameters
@@ -86,10 +95,12 @@ def reads_study(command: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         with refusals():
             study, sources = _read(**{name: given.pop(name) for name in reading})
+            if (round_ := given.pop(_ROUND.name)) is not None or "sources" not in wanted:
+                study = study.for_analysis(round_)
             command(study, **given, **({"sources": sources} if "sources" in wanted else {}))
 
     files, *how = reading.values()
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (files, *own, *how)]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (files, *own, _ROUND, *how)]
     run.__dict__["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {p.name: p.annotation for p in parameters}
     run.__name__, run.__doc__ = command.__name__, command.__doc__

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.output import plain, refusals
+from app.cli.options import AsJson
+from app.cli.output import plain, print_json, refusals
 from app.errors import refusal
 
 if TYPE_CHECKING:
@@ -128,3 +130,38 @@ def restore(
                 plain(f"warning: the table “{name}” is not Hepwise's, and was not restored."), err=True
             )
         typer.echo(plain(f"Restored the backup of {manifest.made_at} ({_contents(manifest)})."))
+
+
+@commands.command()
+def verify(
+    runs: Annotated[
+        list[int] | None, typer.Argument(metavar="[RUN]...", help="By default, every run.")
+    ] = None,
+    data_dir: DataDir = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compute stored runs again from their stored input. Exits with 1 if a result differs."""
+    from sqlalchemy import select
+    from sqlalchemy.orm import Session
+
+    from app import schema
+    from app.runs import verification
+    from app.runs.models import Run
+
+    with installation(data_dir) as (_, engine), Session(engine) as db:
+        schema.migrate(engine)
+        stored = db.scalars(select(Run.id).order_by(Run.id)).all()
+        if missing := sorted(set(runs or ()) - set(stored)):
+            raise refusal("there is no such run.", place=f"run {missing[0]}")
+        found = {n: list(verification.verify(db, db.get_one(Run, n))) for n in runs or stored}
+    differing = sum(map(bool, found.values()))
+    if as_json:
+        print_json({"runs": [{"id": n, "differences": list(map(asdict, own))} for n, own in found.items()]})
+    else:
+        for n, own in found.items():
+            for one in own[:10]:
+                typer.echo(plain(f"run {n}, {one.place}: stored {one.stored}, computed {one.computed}"))
+            if len(own) > 10:
+                typer.echo(f"run {n}: {len(own) - 10:,} more differences; --json lists all.")
+        typer.echo(f"Runs computed again: {len(found):,}. With differences: {differing:,}.")
+    raise typer.Exit(1 if differing else 0)

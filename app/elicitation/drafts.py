@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import and_, func, or_, select, update
+from sqlalchemy import and_, exists, func, or_, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
@@ -20,8 +20,7 @@ from app.elicitation.items.base import LONGEST_REASON, REASON, Item, Reading, Ty
 from app.elicitation.models import Answer, Sheet
 from app.errors import refusal
 from app.i18n import _
-from app.studies.models import Member, Study
-from app.studies.parts import lock_study
+from app.studies.models import Member, Question, Study
 
 
 def digest(content: object) -> str:
@@ -112,13 +111,41 @@ class Draft:
             select(Sheet).where(self._is_this_sheet).execution_options(populate_existing=True)
         )
 
+    @property
+    def _is_own_form(self) -> Any:
+        return and_(Sheet.member_id == self.member.id, Sheet.form == self.form.key)
+
+    @cached_property
+    def is_revision(self) -> bool:
+        """Whether the expert submitted this form in an earlier round."""
+        earlier = exists().where(
+            self._is_own_form, Sheet.round < self.study.round, Sheet.submitted_at.is_not(None)
+        )
+        return self.study.round > 1 and bool(self.db.scalar(select(earlier)))
+
+    @cached_property
+    def settled(self) -> set[str]:
+        """The items that are not asked again: seeds stay as first answered."""
+        if not (self.form.questionnaire_id and self.is_revision):
+            return set()
+        seeds = select(Question.key).filter_by(questionnaire_id=self.form.questionnaire_id, kind="seed")
+        return set(self.db.scalars(seeds))
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return [item for item in self.form.items if item.key not in self.settled]
+
+    def _latest(self) -> dict[str, Answer]:
+        """What has not been touched in this round stands as it last did."""
+        query = select(Answer).join(Sheet).where(self._is_own_form).order_by(Sheet.round)
+        return {
+            answer.item: answer for answer in self.db.scalars(query.execution_options(populate_existing=True))
+        }
+
     def entries(self, items: Iterable[Item] | None = None) -> list[Entry]:
         """What is stored for these items, or for all."""
-        rows = self.db.execute(select(Answer.item, Answer.typed).join(Sheet).where(self._is_this_sheet))
-        stored = {row.item: row.typed for row in rows}
-        return [
-            Entry(item, stored.get(item.key, {})) for item in (self.form.items if items is None else items)
-        ]
+        typed = {key: answer.typed for key, answer in self._latest().items()}
+        return [Entry(item, typed.get(item.key, {})) for item in (self.items if items is None else items)]
 
     def _take_sheet(self) -> int:
         """Create or lock the sheet: its saves and its submission take turns."""
@@ -142,7 +169,7 @@ class Draft:
 
     def save_page(self, posted: Typed) -> list[Entry]:
         """Save the items that were changed on a page. Returns all of that page's items as they now stand."""
-        items = [item for item in self.form.items if item.field("base") in posted]
+        items = [item for item in self.items if item.field("base") in posted]
         writer, entries = posted.get("writer", ""), []
         own = set(
             self.db.scalars(
@@ -158,8 +185,10 @@ class Draft:
         return entries
 
     def submit(self, reviewed: str) -> None:
-        """`reviewed` is the digest of the answers that the expert was shown. Submitting twice does no harm."""
-        lock_study(self.db, self.study)
+        """`reviewed` is the digest of the answers that the expert was shown. Submitting twice does no harm.
+
+        The study must be locked.
+        """
         try:
             sheet_id = self._take_sheet()
         except AlreadySubmittedError:
@@ -174,16 +203,20 @@ class Draft:
         if reviewed != digest_of_all(entries):
             raise refusal(_("Your answers were changed on another page. Please check them again below."))
         # What is stored is what was reviewed, even if a question was edited while its first answer was on its way.
-        stored = {
-            answer.item: answer
-            for answer in self.db.scalars(select(Answer).where(Answer.sheet_id == sheet_id))
-        }
+        stored = self._latest()
         for entry in entries:
             answer = stored.pop(entry.item.key)
+            if answer.sheet_id != sheet_id:
+                origin = {"typed_by_id": answer.typed_by_id, "writer": answer.writer}
+                self.db.add(
+                    answer := Answer(sheet_id=sheet_id, study_id=self.study.id, **entry.columns(), **origin)
+                )
             answer.is_complete, answer.value = True, entry.reading.value
-        for left_over in stored.values():  # a file's rounded AHP reciprocals
-            self.db.delete(left_over)
-        self.db.execute(update(Sheet).where(Sheet.id == sheet_id).values(submitted_at=func.clock_timestamp()))
+        for left_over in stored.values():
+            if left_over.sheet_id == sheet_id:  # a file's rounded AHP reciprocals
+                self.db.delete(left_over)
+        done = {"submitted_at": func.clock_timestamp(), "submitted_by_id": self.typist_id}
+        self.db.execute(update(Sheet).where(Sheet.id == sheet_id).values(done))
 
 
 def digest_of_all(entries: Iterable[Entry]) -> str:

@@ -18,6 +18,7 @@ class Standing:
     complete: int = 0  # items, while it is a draft
     saved_at: datetime | None = None
     submitted_at: datetime | None = None
+    is_carried: bool = False  # it starts from answers of an earlier round
 
 
 def standings(db: Session, study: Study, member: Member | None = None) -> dict[int, dict[str, Standing]]:
@@ -25,14 +26,19 @@ def standings(db: Session, study: Study, member: Member | None = None) -> dict[i
     complete = select(func.count()).where(
         Answer.sheet_id == Sheet.id, Sheet.submitted_at.is_(None), Answer.is_complete
     )
+    own = [Sheet.study_id == study.id, *([Sheet.member_id == member.id] if member else [])]
     query = select(
-        Sheet.member_id, Sheet.form, complete.scalar_subquery(), Sheet.saved_at, Sheet.submitted_at
-    ).where(
-        Sheet.study_id == study.id,
-        Sheet.round == study.round,
-        *([Sheet.member_id == member.id] if member else []),
+        Sheet.member_id,
+        Sheet.form,
+        Sheet.round,
+        complete.scalar_subquery(),
+        Sheet.saved_at,
+        Sheet.submitted_at,
     )
     found: dict[int, dict[str, Standing]] = defaultdict(lambda: defaultdict(Standing))
-    for member_id, form, n, saved_at, submitted_at in db.execute(query):
-        found[member_id][form] = Standing(n, saved_at, submitted_at)
+    for member_id, form, round_, n, saved_at, submitted_at in db.execute(
+        query.where(*own).order_by(Sheet.round)
+    ):
+        now = Standing(n, saved_at, submitted_at, is_carried=form in found[member_id])
+        found[member_id][form] = now if round_ == study.round else Standing(is_carried=True)
     return found

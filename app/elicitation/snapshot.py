@@ -1,86 +1,151 @@
-"""A study in the database as a study document. Only submitted answers enter it."""
+"""A study in the database as a study document. Only submitted answers enter it, and no withdrawn expert."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.elicitation.forms import RANKING
+from app.elicitation.forms import RANKING, WEIGHINGS
 from app.elicitation.items.comparison import as_matrix
 from app.elicitation.models import Answer, Sheet
+from app.reports.pseudonyms import pseudonyms, scrubber
 from app.studies.guidance import standard_guidance
-from app.studies.models import Question, Questionnaire, Study
+from app.studies.models import Member, Questionnaire, Study
 from app.study import Study as Document
 from app.study import load_study
-from app.study.cpcs import CPCS
 from app.study.document import FORMAT, VERSION
+from app.study.naming import renamed
+from app.study.procedure import Procedure
+from app.study.rounds import WHOLE, Filled, Given, Round, Whose
 
-# By form, expert and item: the value and the reason.
-_Given = dict[str, dict[str, dict[str, tuple[Any, str]]]]
+_ABOUT = ("title", "description", "credit", "made_up", "skipped", "psf")
 
 
 def snapshot(db: Session, study: Study, *, round_: int | None = None) -> Document:
-    """Of the current round, unless another is named. Experts appear under their pseudonyms."""
-    given = _submitted(db, study, round_ or study.round)
+    """What a run reads: the current round, unless another is named, with the experts under their ids.
+
+    In a later round, seeds stay as first answered, and whoever did not revise keeps their last submitted answers.
+    """
+    *_, filled = _rounds(db, study, round_ or study.round)
+    return _checked(design_of(study).for_analysis().with_answers(Round.of(filled)))
+
+
+def whole_study(db: Session, study: Study, *, names: bool = False) -> Document:
+    """All that a study file holds, with every round.
+
+    Without `names` it has no expert's name, address or background, and no time. As in a report, ids that are no
+    pseudonyms become E1, E2, …, and the names in experts' remarks become their pseudonyms.
+    """
+    db.flush()
+    db.expire(study)
+    rounds = [Round.of(filled) for filled in _rounds(db, study, study.round)]
+    document = _checked(design_of(study).with_answers(*rounds))
+    return document if names else _pseudonymised(document, study)
+
+
+def _checked(document: Document) -> Document:
+    return load_study(document.to_json())
+
+
+def _pseudonymised(document: Document, study: Study) -> Document:
+    new = pseudonyms(document)
+    names = {m.name: new.get(m.code, "[name]") for m in study.members if m.name and m.code}
+    scrub = scrubber(names | {old: one for old, one in new.items() if old != one})
+    timeless = document.procedure and document.procedure.model_copy(update={"deadline": None})
+    return renamed(document, new, scrub).model_copy(update={"procedure": timeless})
+
+
+def forms_by_key(study: Study) -> dict[str, tuple[str, str]]:
+    """What a study file calls each of the forms that a sheet can be of."""
+    return (
+        {f"task-{task.id}": ("task", task.code) for task in study.tasks}
+        | {key: (key, "") for key in WEIGHINGS}
+        | {f"questionnaire-{one.id}": ("questionnaire", one.code) for one in study.questionnaires}
+    )
+
+
+def _rounds(db: Session, study: Study, last: int) -> Iterator[Filled]:
+    """The answers as they stand after each round."""
+    submitted = _submitted(db, study, last)
+    seeds = {(one.code, q.code) for one in study.questionnaires for q in one.questions if q.kind == "seed"}
+    standing: Filled = {}
+    for n in range(1, last + 1):
+        for whose, items in submitted[n].items():
+            earlier = standing.get(whose, {})
+            first = {name: one for name, one in earlier.items() if (whose.id, name) in seeds and one.value}
+            standing[whose] = earlier | items | (first if whose.form == "questionnaire" else {})
+        yield standing
+
+
+def _submitted(db: Session, study: Study, last: int) -> dict[int, Filled]:
+    """By round, the forms that were submitted in it."""
+    experts, forms = {expert.id: expert.code or "" for expert in study.experts}, forms_by_key(study)
+    questions: dict[int | None, str] = {q.id: q.code for one in study.questionnaires for q in one.questions}
+    rows = db.connection().execute(
+        select(
+            Sheet.round,
+            Sheet.form,
+            Sheet.member_id,
+            Answer.item,
+            Answer.question_id,
+            Answer.value,
+            Answer.reason,
+        )
+        .join(Answer)
+        .where(Sheet.study_id == study.id, Sheet.round <= last, Sheet.submitted_at.is_not(None))
+        .order_by(Sheet.member_id, Sheet.task_id, Answer.question_id)
+    )
+    sheets: dict[tuple[int, str, int], dict[str, Given]] = defaultdict(dict)
+    for round_, form, member_id, item, question_id, value, reason in rows:
+        sheets[round_, form, member_id][questions.get(question_id, item)] = Given(value, reason)
+    submitted: dict[int, Filled] = defaultdict(dict)
+    for (round_, form, member_id), items in sheets.items():
+        if member_id in experts and form in forms:
+            submitted[round_][Whose(*forms[form], experts[member_id])] = _in_one_piece(form, items)
+    return submitted
+
+
+def _in_one_piece(form: str, items: dict[str, Given]) -> dict[str, Given]:
+    if form == "ahp":
+        return {WHOLE: Given(as_matrix({key: one.value for key, one in items.items()}))}
+    return {WHOLE: items[RANKING]} if form == "g1" else items
+
+
+def _fields(row: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in names}
+
+
+def design_of(study: Study) -> Document:
+    """With its experts, and no answers."""
     return load_study(
         {
             "format": FORMAT,
             "version": VERSION,
-            **{
-                name: getattr(study, name)
-                for name in ("title", "description", "credit", "made_up", "skipped", "psf")
-            },
-            "experts": [{"id": expert.code, "weight": expert.weight} for expert in study.experts],
-            "cream": _cream(study, given) if study.tasks else None,
-            "questionnaires": [
-                _questionnaire(q, given[f"questionnaire-{q.id}"]) for q in study.questionnaires
-            ],
+            **_fields(study, *_ABOUT),
+            "experts": [_expert(expert) for expert in study.experts],
+            "cream": _cream(study),
+            "questionnaires": [_questionnaire(one) for one in study.questionnaires],
+            "procedure": _fields(study, *Procedure.model_fields),
         }
     )
 
 
-def _submitted(db: Session, study: Study, round_: int) -> _Given:
-    codes = {expert.id: expert.code or "" for expert in study.experts}
-    rows = db.connection().execute(
-        select(Sheet.form, Sheet.member_id, Answer.item, Answer.value, Answer.reason)
-        .join(Answer)
-        .where(Sheet.study_id == study.id, Sheet.round == round_, Sheet.submitted_at.is_not(None))
-        .order_by(Sheet.member_id)
-    )
-    given: _Given = defaultdict(lambda: defaultdict(dict))
-    for form, member_id, item, value, reason in rows:
-        if member_id in codes:
-            given[form][codes[member_id]][item] = (value, reason)
-    return given
+def _expert(member: Member) -> dict[str, Any]:
+    person = _fields(member.person, "name", "email") if member.person and not member.person.erased_at else {}
+    return {"id": member.code, "weight": member.weight, "background": member.background or {}} | person
 
 
-def _nines(by_expert: dict[str, dict[str, tuple[Any, str]]], column: int) -> dict[str, list[Any]]:
-    return {expert: [items[cpc][column] for cpc in CPCS] for expert, items in by_expert.items()}
-
-
-def _cream(study: Study, given: _Given) -> dict[str, Any]:
-    rated = {task.code: given[f"task-{task.id}"] for task in study.tasks if given[f"task-{task.id}"]}
-    reasons = {
-        task: {expert: nine for expert, nine in _nines(by_expert, 1).items() if any(nine)}
-        for task, by_expert in rated.items()
-    }
+def _cream(study: Study) -> dict[str, Any] | None:
+    if not (study.tasks or study.cpc_weights or study.guidance or study.scale != "seven-term"):
+        return None
     return {
-        "scale": study.scale,
+        **_fields(study, "scale", "cpc_weights"),
         "tasks": [
-            {"id": task.code}
-            | {name: getattr(task, name) for name in ("title", "description", "steps", "context")}
+            {"id": task.code} | _fields(task, "title", "description", "steps", "context")
             for task in study.tasks
         ],
-        "ratings": {task: _nines(by_expert, 0) for task, by_expert in rated.items()},
-        "reasons": {task: by_expert for task, by_expert in reasons.items() if by_expert},
-        "cpc_weights": study.cpc_weights,
-        "importance": _nines(given["importance"], 0),
-        "ahp": {
-            e: as_matrix({key: value for key, (value, _) in items.items()})
-            for e, items in given["ahp"].items()
-        },
-        "g1": {expert: items[RANKING][0] for expert, items in given["g1"].items()},
         "guidance": {
             cpc: parts | study.guidance.get(cpc, {})
             for cpc, parts in standard_guidance(study.guidance_set).items()
@@ -88,26 +153,9 @@ def _cream(study: Study, given: _Given) -> dict[str, Any]:
     }
 
 
-def _question(question: Question) -> dict[str, Any]:
-    names = ("text", "guidance", "unit", "scale", "lower", "upper", "realization", "source")
-    is_waiting = question.kind == "seed" and question.realization is None
-    return {"id": question.code, "kind": "seed" if is_waiting else None} | {
-        n: getattr(question, n) for n in names
-    }
-
-
-def _questionnaire(
-    questionnaire: Questionnaire, given: dict[str, dict[str, tuple[Any, str]]]
-) -> dict[str, Any]:
-    def column(items: dict[str, tuple[Any, str]], k: int) -> dict[str, Any]:
-        return {
-            q.code: items[q.key][k] for q in questionnaire.questions if q.key in items and items[q.key][k]
-        }
-
+def _questionnaire(questionnaire: Questionnaire) -> dict[str, Any]:
     return {
         "id": questionnaire.code,
-        **{name: getattr(questionnaire, name) for name in ("title", "introduction", "percentiles")},
-        "questions": [_question(question) for question in questionnaire.questions],
-        "answers": {expert: column(items, 0) for expert, items in given.items()},
-        "reasons": {expert: reasons for expert, items in given.items() if (reasons := column(items, 1))},
+        **_fields(questionnaire, "title", "introduction", "percentiles", "bounds_first"),
+        "questions": [question.stated() for question in questionnaire.questions],
     }

@@ -1,29 +1,35 @@
 """A form as a page, and the feedback on one item. Experts and previews share them."""
 
 import secrets
+from collections.abc import Mapping
 
 from fastapi import Response
 from fastapi.responses import HTMLResponse
 
 from app.elicitation.drafts import Entry
 from app.elicitation.forms import ITEMS_PER_PAGE, Form
-from app.studies.models import Member
+from app.panel.discussion import Discussion
 from app.web.paging import paged
 from app.web.rendering import fragment
 from app.web.visit import StudyVisit
 
 
 def form_page(
-    visit: StudyVisit, form: Form, entries: list[Entry], page: int, *, address: str, expert: Member | None
+    visit: StudyVisit,
+    form: Form,
+    entries: list[Entry],
+    page: int,
+    address: str,
+    said: Mapping[str, Discussion],
 ) -> Response:
-    """Without an expert it is a preview, which saves nothing."""
+    """`said` is what the panel said of each item, in a later round."""
     return visit.render(
         "elicitation/form.html",
         form=form,
         page=paged(entries, page, ITEMS_PER_PAGE),
         total=len(entries),
         address=address,
-        expert=expert,
+        said=said,
         writer=secrets.token_hex(8),
     )
 

@@ -7,12 +7,16 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from app import display
 from app.study import Study
+from app.study.rounds import Round
 
 # Any other part is called by its own key.
 _NOUNS = {
     "": "study",
     "cream": "CREAM part",
+    "procedure": "procedure (briefing, consent and switches)",
+    "experts.background": "background answer",
     "psf": "PSF model",
     "psf.roles.questions": "nominal HEP link",
     "psf.factors.levels": "PSF level",
@@ -75,7 +79,9 @@ def _plural(name: str) -> str:
 
 def _items(value: object, part: str = "", ids: tuple[str, ...] = ()) -> Iterator[tuple[Key, Any]]:
     """Each record as a dict of its plain fields, leaving out defaults, and each value that ids lead to."""
-    if isinstance(value, BaseModel):
+    if isinstance(value, Round):
+        yield (part, ids), display.count(len(value.filled()), "filled-in form")
+    elif isinstance(value, BaseModel):
         fields = type(value).model_fields
         given = {
             name: item for name, item in value if item != fields[name].get_default(call_default_factory=True)
@@ -132,9 +138,16 @@ def losses(study: Study, copy: Study | None) -> list[str]:
     said = [_loss(part, field, n) for (part, field), n in lost.items()]
     # Where a whole part is gone, what lies inside it goes without saying.
     gone = Counter(
-        part for (part, _), value in _items(study) if part and part not in kept_parts and _says(value)
+        part
+        for (part, _), value in _items(study)
+        if part and part not in kept_parts and (_says(value) or _is_whole(part, study))
     )
     return said + [_loss(part, "", n) for part, n in gone.items() if part.rpartition(".")[0] not in gone]
+
+
+def _is_whole(part: str, study: Study) -> bool:
+    """A part of the study such as `psf`, which may have no field of its own and yet hold much."""
+    return "." not in part and bool(getattr(study, part))
 
 
 def _facts(study: Study | None) -> Iterator[tuple[str, str, str]]:

@@ -14,7 +14,6 @@ from app.formats.findings import Findings, skipped_name
 from app.formats.merging import USUAL_QUESTIONNAIRE, ask_into, changed_meanings, merged_studies
 from app.formats.options import File, ReadOptions
 from app.formats.study_file import read_study_file
-from app.formats.tables.draft import Person
 from app.formats.tables.grid import Grid, read_delimited
 from app.formats.tables.reading import read_tables, tables_among
 from app.formats.tables.workbook import is_workbook, read_workbook
@@ -40,7 +39,6 @@ class Imported:
     study: Study
     notes: list[str]
     skipped: list[str]
-    people: dict[str, Person]
 
     @cached_property
     def _comparison(self) -> tuple[list[Change], list[Tally]]:
@@ -75,7 +73,7 @@ def import_files(
     findings = Findings(options or ReadOptions())
     opener = _Opener(files, current, findings)
     wholes, grids = opener.open()
-    study, people, answered = current, {}, set()
+    study, answered = current, set[str]()
     with findings.gathering():
         if len(wholes) > 1:
             raise refusal("Name one study file or one EXCALIBUR pair at a time. Tables may come with it.")
@@ -86,13 +84,13 @@ def import_files(
     ):  # without the study they lean on, tables show false problems
         with findings.gathering():
             draft = read_tables(grids, study, findings)
-            people, answered = draft.people, draft.answered
+            answered = draft.answered
             if not findings.problems:
                 study = _accepted(study, draft.finished())
     findings.stop_if_refused()
     assert study is not None
     imported = Imported(
-        current, _with_skipped(study, findings.skipped, answered), findings.notes, findings.skipped, people
+        current, _with_skipped(study, findings.skipped, answered), findings.notes, findings.skipped
     )
     if expert := findings.options.answers_of:
         _keep_to_own_answers(current or next(iter(wholes), None), imported.study, expert, findings)
@@ -162,6 +160,12 @@ class _Opener:
 def _laid_over(current: Study | None, new: Study, findings: Findings) -> Study:
     if current is None or findings.problems:
         return current or new
+    if new.earlier_rounds not in ([], current.earlier_rounds) and (
+        current.earlier_rounds or current.rounds[-1].filled()
+    ):
+        raise refusal(
+            "The file's earlier rounds are not this study's, and rounds cannot be mixed. Import it as a new study."
+        )
     return _accepted(current, merged_studies(current, new))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from app.analysis import analyze
 from app.reports.report import Run
 from app.study import Study
+from app.study.naming import renamed
 
 Scrub = Callable[[str], str]
 
@@ -39,8 +40,8 @@ def pseudonymised(run: Run, names: Mapping[str, str] | None = None) -> Run:
     """
     new = pseudonyms(run.study)
     known = {name: new[one] for one, name in (names or {}).items() if one in new}
-    scrub = _scrubber(known | {old: one for old, one in new.items() if old != one})
-    study, result = _renamed(run.study, new, scrub), run.result
+    scrub = scrubber(known | {old: one for old, one in new.items() if old != one})
+    study, result = renamed(run.study, new, scrub), run.result
     settings = {
         name: _setting(name, value, new, scrub) for name, value in result.settings.model_dump().items()
     }
@@ -54,7 +55,7 @@ def pseudonymised(run: Run, names: Mapping[str, str] | None = None) -> Run:
     return replace(run, study=study, result=result.model_copy(update=changes))
 
 
-def _scrubber(new: Mapping[str, str]) -> Scrub:
+def scrubber(new: Mapping[str, str]) -> Scrub:
     """A number or a single letter counts as a name only after the word “expert”."""
 
     def pattern(name: str) -> str:
@@ -77,33 +78,3 @@ def _setting(name: str, value: Any, new: Mapping[str, str], scrub: Scrub) -> Any
     if not isinstance(value, dict):
         return value
     return {new[key] if "expert" in name else key: scrub(reason) for key, reason in value.items()}
-
-
-def _renamed(study: Study, new: Mapping[str, str], scrub: Scrub) -> Study:
-    def rekey(
-        by_expert: Mapping[str, Any], change: Callable[[Any], Any] = lambda same: same
-    ) -> dict[str, Any]:
-        return {new[expert]: change(given) for expert, given in by_expert.items()}
-
-    changes: dict[str, Any] = {
-        "description": scrub(study.description),
-        "skipped": list(map(scrub, study.skipped)),
-        "experts": [expert.model_copy(update={"id": new[expert.id]}) for expert in study.experts],
-        "questionnaires": [
-            one.model_copy(
-                update={
-                    "answers": rekey(one.answers),
-                    "reasons": rekey(one.reasons, lambda own: {q: scrub(text) for q, text in own.items()}),
-                }
-            )
-            for one in study.questionnaires
-        ],
-    }
-    if cream := study.cream:
-        parts = {name: rekey(getattr(cream, name)) for name in ("importance", "ahp", "g1")}
-        parts["ratings"] = {task: rekey(given) for task, given in cream.ratings.items()}
-        parts["reasons"] = {
-            task: rekey(given, lambda own: list(map(scrub, own))) for task, given in cream.reasons.items()
-        }
-        changes["cream"] = cream.model_copy(update=parts)
-    return study.model_copy(update=changes)

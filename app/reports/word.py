@@ -15,6 +15,7 @@ from docx.text.paragraph import Paragraph as WordParagraph
 
 from app.formats.sheets import NO_TIME
 from app.reports import drawing
+from app.reports.archive import zipped
 from app.reports.content import Chart, Paragraph, Table, printable
 from app.reports.outline import CHART_WIDTH, Heading, Item, Outline, Points, outline
 from app.reports.report import Report
@@ -148,8 +149,5 @@ def _add_picture(document: Document, chart: Chart) -> None:
 
 def _timeless(saved: io.BytesIO) -> bytes:
     """The same archive without the time at which each of its files was written."""
-    out = io.BytesIO()
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(out, "w") as target:
-        for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
-    return out.getvalue()
+    with zipfile.ZipFile(saved) as source:
+        return zipped((name, source.read(name)) for name in source.namelist())

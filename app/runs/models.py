@@ -39,6 +39,10 @@ class Run(Base):
     created_by: Mapped[Person | None] = relationship()
 
     @property
+    def name(self) -> str:
+        return f"Run {self.id}: {self.label}" if self.label else f"Run {self.id}"
+
+    @property
     def stamp(self) -> str:
         """Tells this run from one of the same number in another database."""
         return f"{self.id}-{self.created_at.timestamp()}"

@@ -40,6 +40,13 @@ def read_options(fields: Fields) -> tuple[str, dict[str, object], str | None, st
     return method, settings, fields.form.get(f"{prefix}questionnaire") or None, label
 
 
+def read_round(fields: Fields, method: str, current: int) -> int:
+    name = f"{_prefix(method)}round"
+    round_ = fields.whole(name, least=1, most=current) if name in fields.form else current
+    fields.check()
+    return round_
+
+
 @contextmanager
 def at_fields(method: str, form: dict[str, str]) -> Iterator[None]:
     """A problem with a setting is placed at that setting's field."""

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.accounts.models import Person
+from app.accounts.models import FormerStaff, Person
 from app.db import explained
 from app.errors import refusal
+from app.formats.limits import check_count
 from app.forms import Fields
 from app.studies.models import Member, Study
 from app.studies.parts import has_answers, next_code
@@ -22,19 +23,47 @@ def candidates(db: Session, study: Study) -> Sequence[Person]:
     return db.scalars(outside.order_by(func.lower(Person.name), Person.id)).all()
 
 
+def obstacle(db: Session, study: Study, person: Person, role: str) -> str:
+    """Why the person cannot take this role, if they cannot."""
+    if not person.is_active:
+        return f"{person.name} may not log in. Allow it under People first."
+    if role == "expert" and person.is_admin:
+        return f"{person.name} is an admin and sees every realization, so cannot be an expert."
+    if role == "expert" and db.get(FormerStaff, (study.id, person.id)) is not None:
+        return f"{person.name} could once see this study's realizations, so cannot be its expert."
+    return ""
+
+
+def _new_code(db: Session, study: Study) -> str:
+    codes = db.scalars(select(Member.code).filter_by(study_id=study.id, role="expert")).all()
+    check_count(len(codes) + 1, "expert", "")
+    return next_code("E", codes)
+
+
 def add_member(db: Session, study: Study, person: Person, role: str) -> Member:
-    db.expire(study, ["members"])
-    code = next_code("E", (member.code for member in study.members)) if role == "expert" else None
+    if cause := obstacle(db, study, person, role):
+        raise refusal(cause, place="person")
+    code = _new_code(db, study) if role == "expert" else None
     member = Member(study_id=study.id, person=person, role=role, code=code)
     rules = {
         "members_study_id_person_id_unique": ("person", f"{person.name} is already in this study."),
-        "expert_is_no_admin": (
-            "person",
-            f"{person.name} is an admin and sees every realization, so cannot be an expert.",
-        ),
+        "expert_is_no_admin": ("person", f"{person.name} has just become an admin, so cannot be an expert."),
     }
     with explained(db, rules):
         db.add(member)
+    db.expire(study, ["members"])
+    return member
+
+
+def add_without_login(db: Session, study: Study, fields: Fields) -> Member:
+    name = fields.line("name", missing="Give the expert's name.")
+    fields.check()
+    db.add(
+        member := Member(
+            study_id=study.id, role="expert", code=_new_code(db, study), background={"name": name}
+        )
+    )
+    db.flush()
     return member
 
 
@@ -48,7 +77,7 @@ def assign(db: Session, study: Study, fields: Fields) -> Member:
 
 def remove_member(db: Session, member: Member) -> None:
     if has_answers(db, member):
-        raise refusal(f"{member.code} has begun to answer, so cannot be removed.")
+        raise refusal(f"{member.code} has begun to answer, so cannot be removed. Withdraw them instead.")
     db.delete(member)
 
 

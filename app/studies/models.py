@@ -7,6 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.accounts.models import Person
 from app.db import Base, Created, Key, Off, On, Words
+from app.study import percentiles
 from app.study.percentiles import Quantity
 
 
@@ -60,6 +61,10 @@ class Study(Base):
     members: Mapped[list["Member"]] = relationship(order_by="Member.id", viewonly=True)
 
     @property
+    def questionnaire_titles(self) -> dict[str, str]:
+        return {one.code: one.title or one.code for one in self.questionnaires}
+
+    @property
     def experts(self) -> list["Member"]:
         """The panel, without those who have withdrawn."""
         return [member for member in self.members if member.role == "expert" and not member.withdrawn_at]
@@ -88,6 +93,13 @@ class Member(Base):
     background: Mapped[dict[str, str] | None]
 
     person: Mapped[Person | None] = relationship(lazy="joined")
+
+    @property
+    def name(self) -> str:
+        """An expert without a login may have one in their background."""
+        if self.person:
+            return "" if self.person.erased_at else self.person.name
+        return (self.background or {}).get("name", "")
 
 
 class Task(Base):
@@ -155,3 +167,10 @@ class Question(Base):
         return Quantity.model_validate(
             {name: getattr(self, name) for name in ("scale", "unit", "lower", "upper")}
         )
+
+    def stated(self) -> percentiles.Question:
+        """As a study file has it."""
+        names = ("text", "guidance", "unit", "scale", "lower", "upper", "realization", "source")
+        is_waiting = self.kind == "seed" and self.realization is None
+        own = {"id": self.code, "kind": "seed" if is_waiting else None}
+        return percentiles.Question.model_validate(own | {name: getattr(self, name) for name in names})

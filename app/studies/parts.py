@@ -41,6 +41,11 @@ def has_answers(db: Session, part: Placed | Member) -> bool:
     return bool(db.scalar(select(exists().where(_ANSWERED_BY[type(part)] == part.id))))
 
 
+def answered_questions(db: Session, study: Study) -> set[int]:
+    with_answers = exists().where(_ANSWERS.c.question_id == Question.id)
+    return set(db.scalars(select(Question.id).where(Question.study_id == study.id, with_answers)))
+
+
 def has_ratings(db: Session, study: Study) -> bool:
     return bool(
         db.scalar(select(exists().where(_SHEETS.c.study_id == study.id, _SHEETS.c.task_id.is_not(None))))

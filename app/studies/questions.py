@@ -2,14 +2,18 @@
 
 import re
 
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.errors import refusal
+from app.errors import InputError, Problem, refusal
+from app.formats.limits import check_count
 from app.forms import Fields
 from app.numerals import NumberError, parse_number
 from app.studies.models import Question, Questionnaire, Study
 from app.studies.parts import has_answers, next_position, read_code
+from app.study import percentiles as document
 from app.study.percentiles import Quantity, percentiles_fault
+from app.study.psf import Psf
 
 # The bounds are frozen too: they decided which answers were accepted.
 FROZEN = ("kind", "scale", "unit", "lower", "upper")
@@ -31,6 +35,7 @@ def _read_percentiles(fields: Fields) -> list[float]:
 
 
 def save_questionnaire(db: Session, study: Study, old: Questionnaire | None, fields: Fields) -> Questionnaire:
+    check_count(len(study.questionnaires) + (not old), "questionnaire", "")
     code = read_code(fields, "P", [other.code for other in study.questionnaires], old.code if old else None)
     title, introduction = (
         fields.line("title", missing="Give the questionnaire a title."),
@@ -45,16 +50,18 @@ def save_questionnaire(db: Session, study: Study, old: Questionnaire | None, fie
     saved.bounds_first = fields.flag("bounds_first")
     db.add(saved)
     db.flush()
+    check_links(db, study)
     return saved
 
 
-def delete_questionnaire(db: Session, questionnaire: Questionnaire) -> None:
+def delete_questionnaire(db: Session, study: Study, questionnaire: Questionnaire) -> None:
     if has_answers(db, questionnaire):
         raise refusal("Experts have begun to answer this questionnaire, so it cannot be deleted.")
     db.delete(questionnaire)
+    check_links(db, study)
 
 
-def _read_quantity(fields: Fields) -> Quantity:
+def read_quantity(fields: Fields) -> Quantity:
     scale = fields.choice("scale", ("linear", "log"), missing="Choose a linear or a log scale.")
     bare = Quantity(scale="log" if scale == "log" else "linear", unit=fields.line("unit"))
     bounds = {name: fields.number(name, in_percent=bare.in_percent) for name in ("lower", "upper")}
@@ -74,7 +81,7 @@ def _read_meaning(db: Session, old: Question | None, fields: Fields) -> tuple[st
     if old and "scale" not in fields.form:
         return old.kind, old.quantity
     kind = fields.choice("kind", ("seed", "target"), missing="Say whether this is a target or a seed.")
-    quantity = _read_quantity(fields)
+    quantity = read_quantity(fields)
     if old and has_answers(db, old):
         for name in FROZEN:
             if getattr(old, name) != (kind if name == "kind" else getattr(quantity, name)):
@@ -82,7 +89,7 @@ def _read_meaning(db: Session, old: Question | None, fields: Fields) -> tuple[st
     return kind, quantity
 
 
-def _read_realization(fields: Fields, kind: str, quantity: Quantity) -> float | None:
+def read_realization(fields: Fields, kind: str, quantity: Quantity) -> float | None:
     realization = fields.number("realization", in_percent=quantity.in_percent)
     if realization is not None and kind == "target":
         fields.refuse(
@@ -93,30 +100,57 @@ def _read_realization(fields: Fields, kind: str, quantity: Quantity) -> float | 
     return realization
 
 
+def fill_question(db: Session, question: Question, fields: Fields, *, is_new: bool) -> None:
+    """Everything but its id and its place."""
+    text, guidance = fields.text("text", missing="Write the question."), fields.text("guidance")
+    kind, quantity = _read_meaning(db, None if is_new else question, fields)
+    realization, source = read_realization(fields, kind, quantity), fields.text("source")
+    fields.check()
+    question.text, question.guidance, question.kind = text, guidance, kind
+    question.scale, question.unit = quantity.scale, quantity.unit
+    question.lower, question.upper = quantity.lower, quantity.upper
+    question.realization, question.source = realization, source
+
+
+def check_room(db: Session, study: Study, more: int) -> None:
+    check_count(
+        (db.scalar(select(func.count()).where(Question.study_id == study.id)) or 0) + more, "question", ""
+    )
+
+
 def save_question(
     db: Session, study: Study, questionnaire: Questionnaire, old: Question | None, fields: Fields
 ) -> Question:
-    text, guidance = fields.text("text", missing="Write the question."), fields.text("guidance")
-    kind, quantity = _read_meaning(db, old, fields)
-    realization, source = _read_realization(fields, kind, quantity), fields.text("source")
+    check_room(db, study, 0 if old else 1)
+    is_seed = fields.form.get("kind") == "seed"
     taken = [other.code for other in questionnaire.questions]
-    code = read_code(fields, "S" if kind == "seed" else "Q", taken, old.code if old else None)
-    fields.check()
+    code = read_code(fields, "S" if is_seed else "Q", taken, old.code if old else None)
     position = next_position(questionnaire.questions)
     saved = old or Question(study_id=study.id, questionnaire_id=questionnaire.id, position=position)
-    saved.code, saved.text, saved.guidance, saved.kind = code, text, guidance, kind
-    saved.scale, saved.unit, saved.lower, saved.upper = (
-        quantity.scale,
-        quantity.unit,
-        quantity.lower,
-        quantity.upper,
-    )
-    saved.realization, saved.source = realization, source
+    fill_question(db, saved, fields, is_new=old is None)
+    saved.code = code
     db.add(saved)
+    check_links(db, study)
     return saved
 
 
-def delete_question(db: Session, question: Question) -> None:
+def delete_question(db: Session, study: Study, question: Question) -> None:
     if has_answers(db, question):
         raise refusal("Experts have answered this question, so it cannot be deleted.")
     db.delete(question)
+    check_links(db, study)
+
+
+def check_links(db: Session, study: Study) -> None:
+    """After a change: the calculator's roles and levels must still find their questions."""
+    if not study.psf:
+        return
+    db.flush()
+    db.expire_all()
+    listed = [
+        document.Questionnaire(id=one.code, questions=[question.stated() for question in one.questions])
+        for one in study.questionnaires
+    ]
+    advice = "The calculator needs this as it was, unless you change its roles and PSFs first"
+    if problems := list(Psf.model_validate(study.psf).problems(listed)):
+        raise InputError(Problem("", f"{advice} ({problem})") for problem in problems)

@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from sqlalchemy.orm import Session
+
 from app.analysis.classical.notices import ENOUGH_SEEDS
+from app.db import now
 from app.display import count, listing
+from app.studies.exposure import Exposure
 from app.studies.models import Questionnaire, Study
 
 
@@ -16,12 +20,19 @@ class Finding:
     blocks: bool = False  # whether the study cannot open like this
 
 
-def findings(study: Study) -> list[Finding]:
-    found = [*_panel(study), *_tasks(study)]
+def findings(db: Session, study: Study) -> list[Finding]:
+    found, exposure = [*_panel(study), *_tasks(study), *_procedure(study)], Exposure(db, study)
     for questionnaire in study.questionnaires:
         page, name = f"/questionnaires/{questionnaire.id}", questionnaire.title or questionnaire.code
         found += [
             Finding(f"{name}: {message}", page, blocks) for message, blocks in _questions(questionnaire)
+        ]
+        found += [
+            Finding(
+                f"{name}: {listing(seen)} may know the answer to seed {seed.code} from another study.", page
+            )
+            for seed in questionnaire.questions
+            if seed.kind == "seed" and (seen := exposure.to(seed))
         ]
     return sorted(found, key=lambda finding: not finding.blocks)
 
@@ -38,6 +49,25 @@ def _panel(study: Study) -> Iterator[Finding]:
         bare := [e.code or "" for e in experts if e.weight is None]
     ):
         yield Finding(f"Some experts have a stated weight, but not {listing(bare)}.", "/members")
+
+
+def _procedure(study: Study) -> Iterator[Finding]:
+    if not study.consent:
+        yield Finding("Experts are not asked for their consent.", "/settings")
+    if study.questionnaires and not study.gives_lesson:
+        yield Finding(
+            "There is no lesson on percentiles. Without one, ranges tend to be too narrow.", "/settings"
+        )
+    if study.deadline and study.deadline < now():
+        yield Finding("The deadline has passed. Move it, or close the study.", "/settings")
+    if study.state == "open" and (
+        waiting := [
+            e.code or ""
+            for e in study.experts
+            if e.person and e.person.is_active and not e.person.password_hash
+        ]
+    ):
+        yield Finding(f"No password has been chosen yet by {listing(waiting)}.", "/members")
 
 
 def _tasks(study: Study) -> Iterator[Finding]:

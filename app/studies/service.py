@@ -1,4 +1,8 @@
-"""Creating a study, its settings, and its way from draft to archived."""
+"""A study's settings, and its way from draft to archived."""
+
+from datetime import datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
@@ -19,24 +23,35 @@ NEXT_STATES = {
 }
 
 
-def _describe(study: Study, fields: Fields) -> None:
-    study.title = fields.line("title", missing="Give the study a title.")
-    study.description = fields.text("description")
+def _read_deadline(fields: Fields) -> datetime | None:
+    if not (text := fields.line("deadline")):
+        return None
+    zone = fields.choice("zone", time_zones())
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or not 2000 <= moment.year <= 2200:
+        fields.refuse("deadline", "Give a date and a time, such as 2027-03-31 17:00.")
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or ZoneInfo(zone)) if zone in time_zones() else None
 
 
-def create_study(db: Session, fields: Fields) -> Study:
-    study = Study(guidance_set=fields.choice("guidance_set", guidance.SETS))
-    _describe(study, fields)
-    fields.check()
-    db.add(study)
-    db.flush()
-    return study
+@cache
+def time_zones() -> tuple[str, ...]:
+    return (
+        "UTC",
+        *sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc")),
+    )
 
 
 def change_study(study: Study, fields: Fields) -> None:
-    _describe(study, fields)
-    study.credit = fields.text("credit")
+    study.title = fields.line("title", missing="Give the study a title.")
+    study.description, study.credit = fields.text("description"), fields.text("credit")
+    study.briefing, study.consent = fields.text("briefing"), fields.text("consent")
+    study.asks_background, study.gives_lesson = fields.flag("asks_background"), fields.flag("gives_lesson")
     study.analysts_see_names, study.made_up = fields.flag("analysts_see_names"), fields.flag("made_up")
+    study.deadline = _read_deadline(fields)
     fields.check()
 
 
@@ -64,12 +79,12 @@ def change_rating_settings(db: Session, study: Study, fields: Fields) -> None:
     )
 
 
-def set_state(study: Study, state: str) -> None:
+def set_state(db: Session, study: Study, state: str) -> None:
     if state == study.state:
         return
     if state not in NEXT_STATES[study.state]:
         raise refusal(f"The study is {study.state} now, so that step is not possible.")
-    if state == "open" and (blocking := [found for found in findings(study) if found.blocks]):
+    if state == "open" and (blocking := [found for found in findings(db, study) if found.blocks]):
         raise InputError(Problem("", found.message) for found in blocking)
     study.state = state
 

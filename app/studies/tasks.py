@@ -3,12 +3,14 @@
 from sqlalchemy.orm import Session
 
 from app.errors import refusal
+from app.formats.limits import check_count
 from app.forms import Fields
 from app.studies.models import Study, Task
 from app.studies.parts import has_answers, next_position, read_code
 
 
 def save_task(db: Session, study: Study, task: Task | None, fields: Fields) -> Task:
+    check_count(len(study.tasks) + (not task), "task", "")
     code = read_code(fields, "T", [other.code for other in study.tasks], task.code if task else None)
     title = fields.line("title", missing="Give the task a title.")
     description, steps, context = map(fields.text, ("description", "steps", "context"))

@@ -3,36 +3,37 @@
 import math
 
 from app import display
+from app.i18n import N_
 
 CPC_NAMES = {
-    "C1": "Organisation",
-    "C2": "Working conditions",
-    "C3": "Interface and operational support",
-    "C4": "Procedures and plans",
-    "C5": "Simultaneous goals",
-    "C6": "Available time",
-    "C7": "Time of day",
-    "C8": "Training and experience",
-    "C9": "Crew collaboration",
+    "C1": N_("Organisation"),
+    "C2": N_("Working conditions"),
+    "C3": N_("Interface and operational support"),
+    "C4": N_("Procedures and plans"),
+    "C5": N_("Simultaneous goals"),
+    "C6": N_("Available time"),
+    "C7": N_("Time of day"),
+    "C8": N_("Training and experience"),
+    "C9": N_("Crew collaboration"),
 }
 CPCS = tuple(CPC_NAMES)
 
 RATING_TERMS = {
-    -3: "very poor",
-    -2: "poor",
-    -1: "slightly poor",
-    0: "medium",
-    1: "slightly good",
-    2: "good",
-    3: "very good",
+    -3: N_("very poor"),
+    -2: N_("poor"),
+    -1: N_("slightly poor"),
+    0: N_("medium"),
+    1: N_("slightly good"),
+    2: N_("good"),
+    3: N_("very good"),
 }
-EFFECT_TERMS = {-1: "reduced", 0: "not significant", 1: "improved"}
+EFFECT_TERMS = {-1: N_("reduced"), 0: N_("not significant"), 1: N_("improved")}
 IMPORTANCE_TERMS = {
-    0: "unimportant",
-    1: "of little importance",
-    2: "moderately important",
-    3: "important",
-    4: "very important",
+    0: N_("unimportant"),
+    1: N_("of little importance"),
+    2: N_("moderately important"),
+    3: N_("important"),
+    4: N_("very important"),
 }
 SCALE_TERMS = {"seven-term": RATING_TERMS, "effect": EFFECT_TERMS}
 

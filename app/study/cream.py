@@ -39,17 +39,26 @@ class Ranking(Part):
     ratios: Annotated[list[Annotated[Number, Field(ge=1, le=1.8)]], Field(min_length=8, max_length=8)]
 
 
+# By task and expert.
+Ratings = dict[Id, dict[Id, Annotated[list[Number | None], _NINE]]]
+RatingReasons = dict[Id, dict[Id, Annotated[list[Text], _NINE]]]
+# By expert.
+Importances = dict[Id, Annotated[list[Annotated[Number, Field(ge=0, le=4)] | None], _NINE]]
+Comparisons = dict[
+    Id, Annotated[list[Annotated[list[Annotated[Number, Field(ge=0.1, le=10)]], _NINE]], _NINE]
+]
+Rankings = dict[Id, Ranking]
+
+
 class Cream(Part):
     scale: Scale = "seven-term"
     tasks: list[Task]
-    ratings: dict[Id, dict[Id, Annotated[list[Number | None], _NINE]]] = {}
-    reasons: dict[Id, dict[Id, Annotated[list[Text], _NINE]]] = {}
+    ratings: Ratings = {}
+    reasons: RatingReasons = {}
     cpc_weights: Annotated[list[Weight], _NINE] | None = None
-    importance: dict[Id, Annotated[list[Annotated[Number, Field(ge=0, le=4)] | None], _NINE]] = {}
-    ahp: dict[
-        Id, Annotated[list[Annotated[list[Annotated[Number, Field(ge=0.1, le=10)]], _NINE]], _NINE]
-    ] = {}
-    g1: dict[Id, Ranking] = {}
+    importance: Importances = {}
+    ahp: Comparisons = {}
+    g1: Rankings = {}
     guidance: dict[str, Guidance] = {}
 
     def problems(self, experts: list[str]) -> Iterator[Problem]:

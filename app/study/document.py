@@ -3,24 +3,35 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from app import display
 from app.errors import InputError, Problem, refusal
-from app.study.base import Id, Part, Text, Weight, explain, repeated
+from app.study.base import Id, Part, Text, Weight, explain, repeated, unknown
 from app.study.cream import Cream
 from app.study.percentiles import Questionnaire
+from app.study.procedure import Procedure
 from app.study.psf import Psf
+from app.study.rounds import CreamAnswers, Filled, Given, PercentileAnswers, Round
 
 FORMAT = "hepwise-study"
 VERSION = 1
+MOST_ROUNDS = 100
 
 
 class Expert(Part):
     id: Id
     weight: Weight | None = None
+    # Only in a file that was asked for with names.
+    name: Text = ""
+    email: Text = ""
+    background: dict[Id, Text] = {}
+
+    def unnamed(self) -> "Expert":
+        return Expert(id=self.id, weight=self.weight)
 
 
 class Study(Part):
@@ -38,10 +49,13 @@ class Study(Part):
     cream: Cream | None = None
     questionnaires: list[Questionnaire] = []
     psf: Psf | None = None
+    procedure: Procedure | None = None
+    # The answers above are those of the round that follows these.
+    earlier_rounds: Annotated[list[Round], Field(max_length=MOST_ROUNDS)] = []
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if problems := list(self._problems()):
+        if problems := list(self._problems()) or list(self._round_problems()):
             raise InputError(problems)
         return self
 
@@ -57,6 +71,53 @@ class Study(Part):
             yield from (found.within(f"questionnaire {questionnaire.id}") if several else found).problems
         if self.psf:
             yield from InputError(self.psf.problems(self.questionnaires)).within("psf").problems
+
+    def _round_problems(self) -> Iterator[Problem]:
+        if not self.earlier_rounds:
+            return
+        known = [one.id for one in self.questionnaires]
+        for n, earlier in enumerate(self.earlier_rounds, 1):
+            yield from unknown(earlier.questionnaires, known, f"round {n}", "questionnaire")
+            if not self.cream and earlier.cream != CreamAnswers():
+                yield Problem(f"round {n}", "there are ratings, but the study has no tasks.")
+            yield from InputError(self.with_answers(earlier)._problems()).within(f"round {n}").problems
+        seeds = {(one.id, q.id) for one in self.questionnaires for q in one.questions if q.is_seed}
+        for n, (before, after) in enumerate(pairwise(one.filled() for one in self.rounds), 2):
+            yield from InputError(_broken_sequence(before, after, seeds)).within(f"round {n}").problems
+
+    @property
+    def rounds(self) -> list[Round]:
+        """From the first to the current one."""
+        parts = {name: getattr(self.cream, name) for name in CreamAnswers.model_fields} if self.cream else {}
+        lists = {
+            one.id: PercentileAnswers.model_construct(answers=one.answers, reasons=one.reasons)
+            for one in self.questionnaires
+        }
+        current = Round.model_construct(cream=CreamAnswers.model_construct(**parts), questionnaires=lists)
+        return [*self.earlier_rounds, current]
+
+    def with_answers(self, *rounds: Round) -> Self:
+        """The same study with these rounds instead of its own. They are not checked against it."""
+        *earlier, last = rounds
+        lists = [
+            one.model_copy(update=dict(last.questionnaires.get(one.id, PercentileAnswers())))
+            for one in self.questionnaires
+        ]
+        cream = self.cream and self.cream.model_copy(update=dict(last.cream))
+        return self.model_copy(update={"cream": cream, "questionnaires": lists, "earlier_rounds": earlier})
+
+    def for_analysis(self, round_: int | None = None) -> Self:
+        """What a run reads: one round, by default the current one, and nothing of people or procedure."""
+        rounds = self.rounds
+        if round_ is not None and not 1 <= round_ <= len(rounds):
+            raise refusal(f"the study has {display.count(len(rounds), 'round')}.", place=f"round {round_}")
+        lists = [one.model_copy(update={"bounds_first": None}) for one in self.questionnaires]
+        bare = {"experts": [e.unnamed() for e in self.experts], "procedure": None, "questionnaires": lists}
+        return self.model_copy(update=bare).with_answers(rounds[(round_ or 0) - 1])
+
+    def design(self) -> Self:
+        """What a new study on the same lines starts with: no experts and no answers."""
+        return self.with_answers(Round()).model_copy(update={"experts": [], "skipped": []})
 
     @property
     def expert_ids(self) -> list[str]:
@@ -82,6 +143,18 @@ class Study(Part):
     def fingerprint(self) -> str:
         """SHA-256 of the content, whatever its layout in a file."""
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()
+
+
+def _broken_sequence(before: Filled, after: Filled, seeds: set[tuple[str, str]]) -> Iterator[Problem]:
+    for whose, items in before.items():
+        place = f"expert {whose.expert}, {whose.form} {whose.id}".strip()
+        if whose not in after:
+            yield Problem(place, "the answers of the round before are missing. Repeat those that stay.")
+        elif whose.form == "questionnaire":
+            for name, given in items.items():
+                if (whose.id, name) in seeds and given.value and after[whose].get(name, Given()) != given:
+                    cause = "in a later round a seed stays as first answered. Leave this answer as it was."
+                    yield Problem(f"{place}, question {name}", cause)
 
 
 def load_study(content: object) -> Study:

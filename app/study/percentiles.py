@@ -8,6 +8,7 @@ from pydantic import Field
 
 from app import display
 from app.errors import Problem
+from app.i18n import _
 from app.numerals import SMALLEST
 from app.study.base import Id, Number, Part, Text, repeated, unknown
 
@@ -60,11 +61,19 @@ class Quantity(Part):
         """Why the value cannot be an answer or a realization, if it cannot."""
         shown = display.exact(value)
         if self.scale == "log" and value < SMALLEST:
-            return f"{shown} cannot be used on a log scale. Give a number above 0, however small."
+            return _("{n} cannot be used on a log scale. Give a number above 0, however small.", n=shown)
         if self.lower is not None and value < self.lower:
-            return f"{shown} is below the lowest possible value. Give {display.exact(self.lower)} or more."
+            return _(
+                "{n} is below the lowest possible value. Give {least} or more.",
+                n=shown,
+                least=display.exact(self.lower),
+            )
         if self.upper is not None and value > self.upper:
-            return f"{shown} is above the highest possible value. Give {display.exact(self.upper)} or less."
+            return _(
+                "{n} is above the highest possible value. Give {most} or less.",
+                n=shown,
+                most=display.exact(self.upper),
+            )
         return None
 
     def bound_faults(self) -> Iterator[tuple[str, str]]:
@@ -98,14 +107,20 @@ class Question(Quantity):
                 yield Problem(f"question {self.id}, realization", fault)
 
 
+# By expert and question.
+Answers = dict[Id, dict[Id, Annotated[list[Number | None], Field(max_length=1000)] | None]]
+Reasons = dict[Id, dict[Id, Text]]
+
+
 class Questionnaire(Part):
     id: Id
     title: Text = ""
     introduction: Text = ""
     percentiles: list[Number] = [5.0, 50.0, 95.0]
+    bounds_first: bool | None = None  # whether the form asks for the bounds before the best estimate
     questions: list[Question]
-    answers: dict[Id, dict[Id, Annotated[list[Number | None], Field(max_length=1000)] | None]] = {}
-    reasons: dict[Id, dict[Id, Text]] = {}
+    answers: Answers = {}
+    reasons: Reasons = {}
 
     def answer(self, expert: str, question: str) -> list[float] | None:
         """The values, or None: an answer with a missing percentile counts as not given."""
@@ -133,7 +148,7 @@ class Questionnaire(Part):
         if len(values) != len(self.percentiles):
             return f"there are {len(values)} values for {len(self.percentiles)} percentiles."
         given = [(p, value) for p, value in zip(self.percentiles, values, strict=True) if value is not None]
-        for _, value in given:
+        for _percentile, value in given:
             if fault := question.fault(value):
                 return fault
         for (p, low), (q, high) in pairwise(given):

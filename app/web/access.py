@@ -1,7 +1,8 @@
 """Who may do what. Every route takes exactly one of the visits at the end of this file, or the site does not start.
 
 The dependency behind each visit checks the CSRF token, finds the person and the study, decides, and holds the
-request's transaction.
+request's transaction. In the API, and only there, a bearer token stands for the person. A cookie can read the API
+but change nothing through it, so the API needs no CSRF token.
 """
 
 from collections.abc import AsyncIterator
@@ -12,7 +13,7 @@ from typing import Annotated, Any
 
 import anyio
 from fastapi import Depends, HTTPException, Request
-from sqlalchemy import Text, and_, bindparam, cast, func, select, update
+from sqlalchemy import Select, Text, and_, bindparam, cast, func, select, update
 from sqlalchemy.orm import Session, lazyload
 from starlette.concurrency import run_in_threadpool
 
@@ -20,6 +21,8 @@ from app import i18n
 from app.accounts.models import LoginSession, Person
 from app.accounts.secrets import token_hash
 from app.accounts.sessions import TOUCH_AFTER, is_live
+from app.api.models import ApiToken
+from app.api.service import note_use
 from app.audit.models import ACTOR
 from app.db import NotFoundError, now
 from app.studies.models import Member, Study
@@ -27,6 +30,7 @@ from app.studies.parts import lock_study
 from app.web import cookies, csrf
 from app.web.visit import PersonVisit, StudyVisit, Visit
 
+API = "/api/v1"
 LARGEST_FORM = 4 * 2**20
 _MOST_FIELDS = 5000
 
@@ -40,6 +44,8 @@ class Permission(Enum):
     ARCHIVE = "admins, in any state of the study"
     ANALYSE = "admins and the study's analysts, unless they would change an archived study"
     ANSWER = "the study's experts, once it has been opened"
+    PREVIEW = "admins, in the expert's language, in any state of the study"
+    INTERVIEW = "admins, in the expert's language, unless they would change an archived study"
 
 
 _OUTSIDE_STUDIES = (Permission.PUBLIC, Permission.LOGGED_IN, Permission.ADMINISTER)
@@ -63,28 +69,54 @@ def allows(permission: Permission, person: Person, study: Study, member: Member 
     return {
         Permission.VISIT: person.is_admin or role == "analyst" or answers,
         Permission.MANAGE: person.is_admin,
+        Permission.PREVIEW: person.is_admin,
+        Permission.INTERVIEW: person.is_admin,
         Permission.ARCHIVE: person.is_admin,
         Permission.ANALYSE: person.is_admin or role == "analyst",
         Permission.ANSWER: answers,
     }.get(permission, False)
 
 
-_WHO = (
-    select(Person, Study, Member, LoginSession.seen_at, func.set_config(ACTOR, cast(Person.id, Text), True))
-    .select_from(LoginSession)
-    .join(Person, and_(Person.id == LoginSession.person_id, Person.is_active))
-    .outerjoin(Study, Study.id == bindparam("study_id"))
-    .outerjoin(
-        Member,
-        and_(Member.study_id == Study.id, Member.person_id == Person.id, Member.withdrawn_at.is_(None)),
-    )
-    .where(LoginSession.token_hash == bindparam("hashed"))
-    .options(lazyload(Member.person))
-)
-
-
-def _identify(request: Request, db: Session) -> tuple[Person, Study | None, Member | None] | None:
+def _who(proof: type[LoginSession | ApiToken], wanted: Any) -> Select[Any, Any, Any, Any, Any]:
     """One query finds the person, the study and their place in it, and names the actor for the audit trail."""
+    return (
+        select(Person, Study, Member, wanted, func.set_config(ACTOR, cast(Person.id, Text), True))
+        .select_from(proof)
+        .join(Person, and_(Person.id == proof.person_id, Person.is_active))
+        .outerjoin(Study, Study.id == bindparam("study_id"))
+        .outerjoin(
+            Member,
+            and_(Member.study_id == Study.id, Member.person_id == Person.id, Member.withdrawn_at.is_(None)),
+        )
+        .where(proof.token_hash == bindparam("hashed"))
+        .options(lazyload(Member.person))
+    )
+
+
+_WHO, _BEARER = _who(LoginSession, LoginSession.seen_at), _who(ApiToken, ApiToken)
+_Found = tuple[Person, Study | None, Member | None] | None
+
+
+def is_api(request: Request) -> bool:
+    return f"{request.scope['path']}/".startswith(f"{API}/")
+
+
+def bearer_token(request: Request) -> str:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
+
+
+def _identify_bearer(request: Request, db: Session) -> _Found:
+    given = {"hashed": token_hash(bearer_token(request)), "study_id": request.path_params.get("study_id")}
+    if not (row := db.execute(_BEARER, given).first()) or row.ApiToken.has_expired:
+        return None
+    note_use(db, row.ApiToken)
+    return row.Person, row.Study, row.Member
+
+
+def _identify(request: Request, db: Session) -> _Found:
+    if is_api(request) and (request.method != "GET" or bearer_token(request)):
+        return _identify_bearer(request, db)
     if not (token := cookies.read(request, cookies.SESSION)):
         return None
     given = {"hashed": token_hash(token), "study_id": request.path_params.get("study_id")}
@@ -130,10 +162,11 @@ class Guard:
     permission: Permission
 
     async def __call__(self, request: Request) -> AsyncIterator[Visit]:
-        if self.permission in _STAFF_ONLY:
+        if self.permission in _STAFF_ONLY or is_api(request):
             i18n.language.set("en")
-        form = {} if request.method == "GET" else await _read_form(request)
-        if request.method != "GET" and not csrf.is_genuine(request, form):
+        is_form = request.method != "GET" and not is_api(request)
+        form = await _read_form(request) if is_form else {}
+        if is_form and not csrf.is_genuine(request, form):
             raise UnprovenFormError(form)
         request.state.form = form  # a failure page hands it back
         async with transaction(request) as db:
@@ -163,7 +196,10 @@ class Guard:
     def _allow_change(self, db: Session, study: Study) -> None:
         if self.permission in (Permission.MANAGE, Permission.ARCHIVE):
             lock_study(db, study)
-        if self.permission in (Permission.MANAGE, Permission.ANALYSE) and study.state == "archived":
+        if (
+            self.permission in (Permission.MANAGE, Permission.ANALYSE, Permission.INTERVIEW)
+            and study.state == "archived"
+        ):
             raise HTTPException(409, ARCHIVED)
 
 
@@ -180,3 +216,5 @@ Managing = Annotated[StudyVisit, _needs(Permission.MANAGE)]
 Archiving = Annotated[StudyVisit, _needs(Permission.ARCHIVE)]
 Analysing = Annotated[StudyVisit, _needs(Permission.ANALYSE)]
 Answering = Annotated[StudyVisit, _needs(Permission.ANSWER)]
+Interviewing = Annotated[StudyVisit, _needs(Permission.INTERVIEW)]
+Previewing = Annotated[StudyVisit, _needs(Permission.PREVIEW)]

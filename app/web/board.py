@@ -22,13 +22,12 @@ from app.web.rendering import download, fragment
 from app.web.visit import Visit
 
 ROWS_PER_PAGE = 40
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _WIDTHS = {"wide": drawing.WIDE, "narrow": drawing.NARROW}
-_DOWNLOADS: dict[tuple[type, str], tuple[Callable[[Any], bytes], str]] = {
-    (Table, "csv"): (spreadsheets.table_csv, "text/csv"),
-    (Table, "xlsx"): (spreadsheets.table_xlsx, XLSX),
-    (Chart, "svg"): (exports.chart_svg, "image/svg+xml"),
-    (Chart, "png"): (exports.chart_png, "image/png"),
+_DOWNLOADS: dict[tuple[type, str], Callable[[Any], bytes]] = {
+    (Table, "csv"): spreadsheets.table_csv,
+    (Table, "xlsx"): spreadsheets.table_xlsx,
+    (Chart, "svg"): exports.chart_svg,
+    (Chart, "png"): exports.chart_png,
 }
 _GROUPS = {
     "task": "Working, task by task",
@@ -131,8 +130,8 @@ class Board:
             block = self._block(section, key)
             if (type(block), extension) not in _DOWNLOADS:
                 raise NotFoundError
-            write, media_type = _DOWNLOADS[type(block), extension]
-            return download(write(block), f"{self.title} {section} {key}.{extension}", media_type)
+            write = _DOWNLOADS[type(block), extension]
+            return download(write(block), f"{self.title} {section} {key}.{extension}")
         number = int(page) if page.isdecimal() and len(page) < 9 else 1
 
         def render() -> str:

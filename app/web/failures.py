@@ -12,11 +12,12 @@ from fastapi.responses import PlainTextResponse, RedirectResponse
 from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
+from app.api import refusals
 from app.db import NotFoundError
-from app.errors import InputError
+from app.errors import InputError, Problem
 from app.i18n import N_, _
 from app.web import csrf
-from app.web.access import LoginNeededError, UnprovenFormError
+from app.web.access import LoginNeededError, UnprovenFormError, bearer_token, is_api
 from app.web.rendering import page
 
 log = logging.getLogger(__name__)
@@ -47,6 +48,8 @@ def failure(
     request: Request, status: int, detail: str = "", *, form: dict[str, str] | None = None
 ) -> Response:
     """With a `form`, the page offers to send it again."""
+    if is_api(request):
+        return refusals.refuse(status, [Problem(_here(request), detail or refusals.MEANINGS.get(status, ""))])
     title, advice = map(_, _EXPLANATIONS.get(status, _OTHER))
     if "hx-request" in request.headers:
         return PlainTextResponse(detail or f"{title}. {advice}", status)
@@ -60,6 +63,15 @@ def failure(
 
 
 def _login_needed(request: Request, error: LoginNeededError) -> Response:
+    if is_api(request):
+        cause = (
+            "This token is unknown, has expired or was revoked."
+            if bearer_token(request)
+            else "Send the header “Authorization: Bearer TOKEN”."
+        )
+        return refusals.refuse(
+            401, [Problem("Authorization", f"{cause} Tokens are made at /account/tokens.")]
+        )
     if "hx-request" in request.headers:
         return PlainTextResponse(_("You have been logged out. Log in again to go on."), 401)
     if request.method == "GET":
@@ -84,6 +96,16 @@ def _http_error(request: Request, error: HTTPException) -> Response:
     return response
 
 
+def _bad_parameters(request: Request, error: RequestValidationError) -> Response:
+    if is_api(request):
+        return refusals.refuse(422, refusals.invalid_parameters(error.errors()))
+    return failure(request, 404)
+
+
+def _bad_input(request: Request, error: InputError) -> Response:
+    return refusals.refuse(422, error.problems) if is_api(request) else failure(request, 422, str(error))
+
+
 def _database_away(request: Request, error: OperationalError) -> Response:
     log.error("The database did not answer: %s", type(error.orig).__name__)
     return failure(request, 503, form=getattr(request.state, "form", None))
@@ -99,8 +121,8 @@ def handle_failures(app: FastAPI) -> None:
         UnprovenFormError: _unproven_form,
         HTTPException: _http_error,
         NotFoundError: lambda request, _error: failure(request, 404),
-        RequestValidationError: lambda request, _error: failure(request, 404),
-        InputError: lambda request, error: failure(request, 422, str(error)),
+        RequestValidationError: _bad_parameters,
+        InputError: _bad_input,
         OperationalError: _database_away,
         Exception: _fault,
     }

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
@@ -16,6 +17,19 @@ from markupsafe import Markup
 from app import __version__, display, i18n
 from app.resources import resource_dir
 from app.web import cookies, csrf
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "docx": f"{_OFFICE}.wordprocessingml.document",
+    "html": "text/html",
+    "json": "application/json",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "xlsx": f"{_OFFICE}.spreadsheetml.sheet",
+    "xml": "application/xml",
+    "zip": "application/zip",
+}
 
 
 @cache
@@ -49,6 +63,7 @@ templates.globals |= {
     "version": __version__,
 }
 templates.filters["time"] = _time
+templates.filters["time_field"] = lambda moment: f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M}"
 
 
 def fragment(template: str, /, **context: Any) -> Markup:
@@ -68,13 +83,23 @@ def page(request: Request, template: str, context: Mapping[str, Any], *, status:
     return response
 
 
-def download(content: bytes | str, name: str, media_type: str) -> Response:
+def _safe_stem(text: str) -> str:
+    """Letters of any script, digits and a few marks, in few enough bytes for any file system."""
+    kept = " ".join(re.sub(r"[^\w\s()+,-]+", "-", text).split())[:80]
+    stem = kept.encode()[:220].decode(errors="ignore").strip("-, ")
+    is_device = re.fullmatch(r"con|prn|aux|nul|(com|lpt)\w", stem, re.IGNORECASE)  # on Windows
+    return f"hepwise {stem}".strip() if is_device or not stem else stem
+
+
+def download(content: bytes | str, name: str) -> Response:
     """`name` may hold a user's text."""
     stem, _, extension = name.rpartition(".")
-    safe = (re.sub(r"[^\w ()+,-]+", "-", stem)[:80].strip("- ") or "hepwise") + f".{extension}"
-    plain = re.sub(r"[^ -~]+", "_", safe)
+    safe = f"{_safe_stem(unicodedata.normalize('NFC', stem))}.{extension}"
+    plain = (
+        f"{_safe_stem(unicodedata.normalize('NFKD', stem).encode('ascii', 'ignore').decode())}.{extension}"
+    )
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(safe)}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+    return Response(content, media_type=MEDIA_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
 def local_path(target: str) -> str:

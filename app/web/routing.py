@@ -1,10 +1,11 @@
 """Routers, and the route table with each route's permission."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 from fastapi import APIRouter, FastAPI
 from fastapi.routing import iter_route_contexts
+from pydantic import Field
 from starlette.convertors import IntegerConvertor, register_url_convertor
 from starlette.routing import Mount
 
@@ -18,6 +19,8 @@ class _Id(IntegerConvertor):
 
 
 register_url_convertor("id", _Id())
+Id = Annotated[int, Field(ge=0, lt=10**9)]  # the same, in a query
+
 STUDY = "/studies/{study_id:id}"
 
 

@@ -49,7 +49,9 @@ class Visit:
 
     def context(self) -> dict[str, Any]:
         """What every template gets. After a refusal, fields show what was typed."""
-        errors = {problem.place: problem.cause for problem in self.problems}
+        errors: dict[str, str] = {}
+        for problem in self.problems:
+            errors.setdefault(problem.place, problem.cause)
         typed = self.form if self.problems else {}
         return {"me": self.visitor, "problems": self.problems, "errors": errors, "typed": typed}
 
@@ -84,7 +86,7 @@ class StudyVisit(PersonVisit):
         return self.person.is_admin or self.study.analysts_see_names
 
     def context(self) -> dict[str, Any]:
-        return super().context() | {"study": self.study, "home": self.home}
+        return super().context() | {"study": self.study, "home": self.home, "sees_names": self.sees_names}
 
 
 def refused_on(show: Callable[..., Response]) -> Callable[[Callable[P, Response]], Callable[P, Response]]:

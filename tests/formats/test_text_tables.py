@@ -192,7 +192,7 @@ def test_whatever_is_passed_over_is_noted():
 
 def test_names_and_addresses_are_handed_over_but_stay_out_of_the_study():
     result = imported('Expert,Name,E-mail,Weight\nE1,"Doe, J",j@example.org,25%')
-    assert vars(result.people["E1"]) == {"name": "Doe, J", "email": "j@example.org"}
+    assert (result.study.experts[0].name, result.study.experts[0].email) == ("Doe, J", "j@example.org")
     assert result.study.to_json()["experts"] == [{"id": "E1", "weight": 0.25}]
 
 

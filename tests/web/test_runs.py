@@ -16,7 +16,7 @@ def start(cast, button, fields=None):
 
 
 def result_of(page):
-    return json.loads(page.follow("result as JSON").html)
+    return json.loads(page.follow("Report and files").follow("result as JSON").html)
 
 
 @pytest.mark.parametrize("button", [CREAM, CLASSICAL])
@@ -48,7 +48,7 @@ def test_a_run_without_submitted_answers_says_so(cast, button):
 def test_a_run_stores_an_input_that_gives_its_result_again(cast, button, fields, method, settings):
     cast.answer_everything()
     page = start(cast, button, fields)
-    study = load_study(json.loads(page.follow("input as a study file").html))
+    study = load_study(json.loads(page.follow("Report and files").follow("input as a study file").html))
     assert result_of(page) == analysis.analyze(study, method, settings).model_dump(mode="json")
     assert result_of(page.follow("Change the settings").press(button)) == result_of(page)
 

@@ -1,15 +1,16 @@
-"""Logging in and out, one-time links, and a person's own account."""
-
-import json
+"""Logging in and out, one-time links, and forgotten passwords."""
 
 from fastapi import Response
 
 from app import i18n
-from app.accounts import links, people, sessions
+from app.accounts import links, mails, sessions, two_step
+from app.accounts.addresses import is_email
+from app.accounts.entering import client, let_in, render_throttled, with_session
 from app.accounts.models import Person
+from app.errors import Problem, refusal
 from app.i18n import _
 from app.web import cookies
-from app.web.access import Anyone, LoggedIn
+from app.web.access import Anyone
 from app.web.rendering import local_path
 from app.web.routing import pages
 from app.web.visit import Visit, refused_on
@@ -17,42 +18,49 @@ from app.web.visit import Visit, refused_on
 router = pages()
 
 
-def _log_in(visit: Visit, person: Person, response: Response) -> Response:
-    """Always a new session, so that a token from before is worth nothing."""
-    sessions.end_session(visit.db, cookies.read(visit.request, cookies.SESSION))
-    token = sessions.start_session(visit.db, person, visit.settings)
-    seconds = round(visit.settings.session_days * 24 * 3600)
-    cookies.write(visit.request, response, cookies.SESSION, token, seconds=seconds)
-    return response
+def _step(visit: Visit, template: str, target: str = "/", **context: object) -> Response:
+    """Each step of logging in passes on where the person was going, and the form that they were sending."""
+    onward = {"next": visit.form.get("next", target), "kept": visit.form.get("kept", "")}
+    return render_throttled(visit, template, me=None, **onward, **context)
 
 
-def _kept_form(text: str) -> dict[str, str]:
-    """The form that was being sent when the session turned out to have ended."""
-    try:
-        return {str(name): str(value) for name, value in json.loads(text).items()}
-    except (ValueError, AttributeError, RecursionError):
-        return {}
+def _after_password(visit: Visit, person: Person, message: str = "") -> Response:
+    if two_step.authenticator(visit.db, person):
+        return with_session(visit, person, _step(visit, "accounts/code.html"), awaits_code=True)
+    return let_in(visit, person, message)
 
 
 @router.get("/login")
 def login_page(visit: Anyone, next: str = "/") -> Response:
     if visit.visitor and not visit.problems:
         return visit.redirect(local_path(next))
-    return visit.render(
-        "accounts/login.html", next=visit.form.get("next", next), kept=visit.form.get("kept", "")
-    )
+    return _step(visit, "accounts/login.html", next)
 
 
 @router.post("/login")
 @refused_on(login_page)
 def log_in(visit: Anyone) -> Response:
-    person = sessions.authenticate(visit.db, visit.form.get("email", ""), visit.form.get("password", ""))
-    target = local_path(visit.form.get("next", "/"))
-    if kept := _kept_form(visit.form.get("kept", "")):
-        title, advice = _("You are logged in again"), _("What you typed has not been sent yet.")
-        resume = visit.render("failure.html", me=person, title=title, advice=advice, kept=kept, action=target)
-        return _log_in(visit, person, resume)
-    return _log_in(visit, person, visit.redirect(target))
+    email, password = visit.form.get("email", ""), visit.form.get("password", "")
+    return _after_password(visit, sessions.authenticate(visit.db, email, password, client(visit)))
+
+
+def _awaited(visit: Visit) -> Person | None:
+    return sessions.awaiting_code(visit.db, cookies.read(visit.request, cookies.SESSION))
+
+
+@router.get("/login/code")
+def code_page(visit: Anyone) -> Response:
+    return _step(visit, "accounts/code.html") if _awaited(visit) else login_page(visit)
+
+
+@router.post("/login/code")
+@refused_on(code_page)
+def give_code(visit: Anyone) -> Response:
+    if not (person := _awaited(visit)):
+        visit.problems = (Problem("email", _("That took too long. Log in again.")),)
+        return login_page(visit)
+    two_step.check_code(visit.db, person, visit.form.get("code", ""), client(visit))
+    return let_in(visit, person)
 
 
 @router.post("/logout")
@@ -68,6 +76,8 @@ def choose_language(visit: Anyone) -> Response:
     response = visit.redirect(local_path(visit.form.get("next", "/")))
     if (code := visit.form.get("language", "")) in i18n.LANGUAGES:
         cookies.write(visit.request, response, cookies.LANGUAGE, code, seconds=cookies.YEAR)
+        if visit.visitor:
+            visit.visitor.language = code
     return response
 
 
@@ -83,17 +93,21 @@ def accept_welcome(visit: Anyone, token: str) -> Response:
     if not (link := links.find_link(visit.db, token)):
         return welcome_page(visit, token)
     person = links.use_link(visit.db, link, visit.fields())
-    return _log_in(visit, person, visit.redirect("/", _("Your password is set, and you are logged in.")))
+    return _after_password(visit, person, _("Your password is set, and you are logged in."))
 
 
-@router.get("/account")
-def account_page(visit: LoggedIn) -> Response:
-    return visit.render("accounts/account.html")
+@router.get("/forgot-password")
+def forgotten_page(visit: Anyone) -> Response:
+    return render_throttled(visit, "accounts/forgotten.html")
 
 
-@router.post("/account/password")
-@refused_on(account_page)
-def change_password(visit: LoggedIn) -> Response:
-    people.change_password(visit.db, visit.person, visit.fields())
-    message = _("Your password is changed. You have been logged out everywhere else.")
-    return _log_in(visit, visit.person, visit.redirect("/account", message))
+@router.post("/forgot-password")
+@refused_on(forgotten_page)
+def ask_for_link(visit: Anyone) -> Response:
+    if not visit.settings.sends_mail:
+        return forgotten_page(visit)
+    if not is_email(email := visit.form.get("email", "").strip()):
+        raise refusal(_("Write the email address like name@example.org."), place="email")
+    mails.request_reset(visit.db, email, client(visit))
+    message = _("If this address has an account, a link is on its way to it. Look in your junk mail too.")
+    return visit.redirect("/login", message)

@@ -3,8 +3,8 @@
 from fastapi import Response
 from sqlalchemy import func, or_, select
 
-from app.accounts import links, people
-from app.accounts.models import Person
+from app.accounts import erasure, links, mails, people, two_step
+from app.accounts.models import Mail, Person
 from app.errors import refusal
 from app.web.access import Admin
 from app.web.paging import paged
@@ -14,8 +14,12 @@ from app.web.visit import Visit, refused_on
 router = pages("/people")
 
 
-def _link_page(visit: Visit, person: Person) -> Response:
-    """Shown once: only its hash is kept."""
+def _pass_on_link(visit: Visit, person: Person, *, by_mail: bool) -> Response:
+    """It replaces their earlier links. One to copy is shown once: only its hash is kept."""
+    if by_mail and visit.settings.sends_mail:
+        people.end_links(visit.db, person)
+        mails.queue(visit.db, "reset" if person.password_hash else "invitation", [person])
+        return visit.redirect(f"/people/{person.id}", f"A link is on its way to {person.email}.")
     link = visit.address(links.issue_link(visit.db, person))
     return visit.render("accounts/link.html", person=person, link=link, days=links.LIFETIME.days)
 
@@ -24,8 +28,10 @@ def _link_page(visit: Visit, person: Person) -> Response:
 def people_page(visit: Admin, page: int = 1, search: str = "") -> Response:
     words = search.replace("\x00", "").strip()
     matches = or_(*(column.icontains(words, autoescape=True) for column in (Person.name, Person.email)))
-    found = visit.db.scalars(select(Person).where(matches).order_by(func.lower(Person.name), Person.id)).all()
-    return visit.render("accounts/people.html", people=paged(found, page, 100), search=words)
+    query = select(Person).where(matches, Person.erased_at.is_(None))
+    shown = paged(visit.db.scalars(query.order_by(func.lower(Person.name), Person.id)).all(), page, 100)
+    last_mails = mails.latest(visit.db, Mail.person_id.in_([person.id for person in shown.rows]))
+    return visit.render("accounts/people.html", people=shown, search=words, mails=last_mails)
 
 
 @router.get("/new")
@@ -39,12 +45,18 @@ def add_person(visit: Admin) -> Response:
     person = people.add_person(visit.db, visit.fields())
     if person.password_hash:
         return visit.redirect("/people", f"{person.name} can now log in.")
-    return _link_page(visit, person)
+    return _pass_on_link(visit, person, by_mail=True)
 
 
 @router.get("/{person_id:id}")
 def person_page(visit: Admin, person_id: int) -> Response:
-    return visit.render("accounts/person.html", person=people.get_person(visit.db, person_id))
+    person = people.get_person(visit.db, person_id)
+    return visit.render(
+        "accounts/person.html",
+        person=person,
+        mails=mails.recent(visit.db, person),
+        has_two_step=bool(two_step.authenticator(visit.db, person)),
+    )
 
 
 @router.post("/{person_id:id}")
@@ -61,4 +73,30 @@ def new_link(visit: Admin, person_id: int) -> Response:
     person = people.get_person(visit.db, person_id)
     if not person.is_active:
         raise refusal("This person cannot log in. Allow that first.", place="is_active")
-    return _link_page(visit, person)
+    return _pass_on_link(visit, person, by_mail=visit.form.get("by") == "mail")
+
+
+@router.post("/{person_id:id}/two-step/off")
+@refused_on(person_page)
+def turn_off_two_step(visit: Admin, person_id: int) -> Response:
+    person = people.get_person(visit.db, person_id)
+    if person is visit.person:
+        raise refusal("Turn your own off under Account, with your password and a code.")
+    two_step.turn_off(visit.db, person)
+    return visit.redirect(f"/people/{person.id}", f"{person.name} now logs in with the password alone.")
+
+
+@router.get("/{person_id:id}/erase")
+def erase_page(visit: Admin, person_id: int) -> Response:
+    person = people.get_person(visit.db, person_id)
+    return visit.render("accounts/erase.html", person=person, places=erasure.memberships(visit.db, person))
+
+
+@router.post("/{person_id:id}/erase")
+@refused_on(erase_page)
+def erase_person(visit: Admin, person_id: int) -> Response:
+    person = people.get_person(visit.db, person_id)
+    if not visit.fields().flag("understood"):
+        raise refusal("Tick the box to confirm that this cannot be undone.", place="understood")
+    erasure.erase(visit.db, person)
+    return visit.redirect("/people", "The person is erased. Their answers stay under their pseudonyms.")

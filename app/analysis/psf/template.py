@@ -13,8 +13,8 @@ from app.study.psf import ERROR_TYPES, Factor, Level, Psf, Role
 
 SEED_SLOTS = 9
 
-_PROBABILITY: dict[str, Any] = {"scale": "log", "unit": "probability", "upper": 1}
-_MULTIPLIER: dict[str, Any] = {"scale": "log", "unit": "times"}
+PROBABILITY: dict[str, Any] = {"scale": "log", "unit": "probability", "upper": 1}
+MULTIPLIER: dict[str, Any] = {"scale": "log", "unit": "times"}
 _ERRORS = {
     "diagnosis": (
         "misjudges the situation or decides on the wrong response",
@@ -53,10 +53,10 @@ def psf_template(
     if not roles or not factors or not all(factor.levels for factor in factors):
         raise refusal("Give at least one role and one PSF, and each PSF a level other than nominal.")
     heps, hep_ids = _among_seeds(
-        "H", [_hep(role, part) for role in roles for part in ERROR_TYPES], _PROBABILITY
+        "H", [hep_wording(role, part) for role in roles for part in ERROR_TYPES], PROBABILITY
     )
     multipliers, multiplier_ids = _among_seeds(
-        "M", [_multiplier(factor, level) for factor in factors for level in factor.levels], _MULTIPLIER
+        "M", [multiplier_wording(factor, level) for factor in factors for level in factor.levels], MULTIPLIER
     )
     nominal = Questionnaire(
         id="nominal", title="Error probabilities", introduction=_NOMINAL_INTRODUCTION, questions=heps
@@ -84,7 +84,7 @@ def _linked(factor: Factor, ids: Iterator[str]) -> Factor:
     return factor.model_copy(update={"levels": levels})
 
 
-def _hep(role: Role, part: str) -> dict[str, str]:
+def hep_wording(role: Role, part: str) -> dict[str, str]:
     error, scope = _ERRORS[part]
     name = role.id[0].upper() + role.id[1:]
     return {
@@ -93,7 +93,7 @@ def _hep(role: Role, part: str) -> dict[str, str]:
     }
 
 
-def _multiplier(factor: Factor, level: Level) -> dict[str, str]:
+def multiplier_wording(factor: Factor, level: Level) -> dict[str, str]:
     return {
         "text": f"{factor.id}, {level.id}: by what factor does this multiply the chance of an error?",
         "guidance": f"{factor.description} {level.description} Compare with ordinary conditions.".strip(),

@@ -63,9 +63,18 @@ class PercentileItem(Item):
         low, *inner, high = self.rising_slots
         return [low, high, *inner] if self.bounds_first else [low, *inner, high]
 
-    def in_words(self, value: float) -> str:
+    @property
+    def decades(self) -> dict[str, str]:
+        """The row to pick from: each button's label, by what it types."""
+        powers = {value: round(math.log10(value)) for value in self.quantity.decades}
+        return {
+            f"{value:.{-power}f}": display.power_of_ten(power) if power else "1"
+            for value, power in powers.items()
+        }
+
+    def in_words(self, value: float, digits: int = 6) -> str:
         """The number as it was understood, with its odds or its unit."""
-        quantity, shown = self.quantity, display.number(value, 6)
+        quantity, shown = self.quantity, display.number(value, digits)
         if not quantity.is_probability:
             shown = f"{shown} {quantity.unit}".strip()
         chance = value if quantity.is_probability else value / 100 if quantity.in_percent else None
@@ -124,14 +133,14 @@ class PercentileItem(Item):
         return given or {SKIP: "on"}
 
     def drawing(self, values: list[float]) -> tuple[list[float], list[tuple[float, str]]]:
-        """Where the values and the axis's labels lie, in per cent of its width. The answer alone sets the axis."""
+        """Where the values and the axis's labels lie, in per cent of its width. The values alone set the axis."""
         is_log = self.quantity.scale == "log"
         scaled = [math.log10(value) for value in values] if is_log else values
-        length = scaled[-1] - scaled[0]
+        length = max(scaled) - min(scaled)
         steps = (factor * 10.0 ** math.floor(math.log10(length / 3)) for factor in (1, 2, 5, 10))
         step = next(step for step in steps if step >= length / 3)
         step = math.ceil(step) if is_log else step
-        first, last = math.floor(scaled[0] / step), math.ceil(scaled[-1] / step)
+        first, last = math.floor(min(scaled) / step), math.ceil(max(scaled) / step)
         last = max(last, first + 1)
 
         def place(x: float) -> float:

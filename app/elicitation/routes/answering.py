@@ -5,120 +5,131 @@ from fastapi import HTTPException, Response
 from app.db import NotFoundError
 from app.elicitation import drafts
 from app.elicitation.drafts import AlreadySubmittedError, Draft, Entry
-from app.elicitation.forms import ITEMS_PER_PAGE, Form, find_form, find_item, forms_of
+from app.elicitation.forms import ITEMS_PER_PAGE, find_item, forms_of
 from app.elicitation.progress import standings
+from app.elicitation.seat import Seat, Seated, in_both_seats
 from app.elicitation.views import feedback, form_page
-from app.errors import Problem
+from app.errors import Problem, refusal
 from app.i18n import _
-from app.studies.models import Member
-from app.web.access import Answering
-from app.web.routing import STUDY, pages
-from app.web.visit import StudyVisit, refused_on
+from app.panel import discussion, preparation, rounds
+from app.panel.feedback import released_runs
+from app.studies.parts import lock_study
+from app.web.paging import paged
+from app.web.routing import pages
+from app.web.visit import refused_on
 
-router = pages(f"{STUDY}/answer")
+routes = pages()
 
 
-def _expert(visit: StudyVisit) -> Member:
-    if visit.member is None:
+def _address(seat: Seat, draft: Draft) -> str:
+    return f"{seat.base}/{draft.form.key}"
+
+
+def _preparation_first(seat: Seat) -> Response | None:
+    step = preparation.next_step(seat.db, seat.study, seat.expert) if seat.study.state == "open" else None
+    return seat.redirect(f"{seat.base}/start/{step}") if step else None
+
+
+@routes.get("")
+def to_do_page(seat: Seated) -> Response:
+    own = standings(seat.db, seat.study, seat.expert)[seat.expert.id]
+    return _preparation_first(seat) or seat.render(
+        "elicitation/to_do.html",
+        forms=[(form, own[form.key]) for form in forms_of(seat.study)],
+        steps=preparation.steps_of(seat.study),
+        round_note=rounds.note(seat.db, seat.study),
+        has_feedback=bool(released_runs(seat.db, seat.study)),
+    )
+
+
+def _form_page(seat: Seat, draft: Draft, entries: list[Entry], page: int) -> Response:
+    shown = [entry.item for entry in paged(entries, page, ITEMS_PER_PAGE).rows]
+    return form_page(
+        seat, draft.form, entries, page, _address(seat, draft), discussion.of_items(draft, shown)
+    )
+
+
+@routes.get("/{form_key}")
+def answer_page(seat: Seated, form_key: str, page: int = 1) -> Response:
+    draft = seat.draft(form_key)
+    if seat.study.state != "open" or ((sheet := draft.sheet()) and sheet.submitted_at):
+        return seat.redirect(f"{_address(seat, draft)}/review")
+    return _preparation_first(seat) or _form_page(seat, draft, draft.entries(), page)
+
+
+@routes.post("/{form_key}/items/{item_key}")
+def autosave(seat: Seated, form_key: str, item_key: str) -> Response:
+    form, item = find_item(seat.db, seat.study, form_key, item_key)
+    draft = seat.draft(form)
+    if item.key in draft.settled:
         raise NotFoundError
-    expert, _dash, round_ = (visit.form.get("sheet") or f"{visit.member.id}-{visit.study.round}").partition(
-        "-"
-    )
-    if expert != str(visit.member.id):
-        raise HTTPException(409, _("Someone else has logged in on this browser. Log in again as yourself."))
-    if round_ != str(visit.study.round):
-        raise HTTPException(409, _("A new round has begun since you opened this page. Open the form again."))
-    return visit.member
-
-
-def _draft(visit: StudyVisit, form: Form) -> Draft:
-    return Draft(visit.db, visit.study, _expert(visit), form, visit.person.id)
-
-
-def _address(visit: StudyVisit, form: Form) -> str:
-    return f"{visit.home}/answer/{form.key}"
-
-
-@router.get("")
-def to_do_page(visit: Answering) -> Response:
-    expert = _expert(visit)
-    own = standings(visit.db, visit.study, expert)[expert.id]
-    return visit.render(
-        "elicitation/to_do.html", forms=[(form, own[form.key]) for form in forms_of(visit.study)]
-    )
-
-
-@router.get("/{form_key}")
-def answer_page(visit: Answering, form_key: str, page: int = 1) -> Response:
-    draft = _draft(visit, find_form(visit.db, visit.study, form_key))
-    address, sheet = _address(visit, draft.form), draft.sheet()
-    if visit.study.state != "open" or (sheet and sheet.submitted_at):
-        return visit.redirect(f"{address}/review")
-    return form_page(visit, draft.form, draft.entries(), page, address=address, expert=draft.member)
-
-
-@router.post("/{form_key}/items/{item_key}")
-def autosave(visit: Answering, form_key: str, item_key: str) -> Response:
-    form, item = find_item(visit.db, visit.study, form_key, item_key)
-    entry, base = Entry(item, item.typed_in(visit.form)), visit.form.get(item.field("base"), "")
+    entry, base = Entry(item, item.typed_in(seat.form)), seat.form.get(item.field("base"), "")
     try:
-        entry = _draft(visit, form).save(entry, base=base, writer=visit.form.get("writer", ""))
+        entry = draft.save(entry, base=base, writer=seat.form.get("writer", ""))
     except AlreadySubmittedError:
         raise HTTPException(
             409, _("You have already submitted this form, so it can no longer change.")
         ) from None
-    return feedback(entry, base=base, state="saved" if visit.study.state == "open" else "closed")
+    return feedback(entry, base=base, state="saved" if seat.study.state == "open" else "closed")
 
 
-@router.post("/{form_key}")
-def save_page(visit: Answering, form_key: str, page: int = 1) -> Response:
+@routes.post("/{form_key}")
+def save_page(seat: Seated, form_key: str, page: int = 1) -> Response:
     """Every button of a form comes here, with or without JavaScript."""
-    draft = _draft(visit, find_form(visit.db, visit.study, form_key))
-    address, problem = _address(visit, draft.form), ""
+    draft, problem = seat.draft(form_key), ""
     try:
-        entries = draft.save_page(visit.form)
+        entries = draft.save_page(seat.form)
     except AlreadySubmittedError:
-        entries = [Entry(item, item.typed_in(visit.form)) for item in draft.form.items]
+        entries = [Entry(item, item.typed_in(seat.form)) for item in draft.items]
         problem = _("You have already submitted this form, so it can no longer change.")
     if any(entry.rival for entry in entries):
         problem = _(
             "Some answers were changed on another page. Check those marked below, then save again to keep these."
         )
     if problem:
-        visit.problems = (Problem("", problem),)
+        seat.problems = (Problem("", problem),)
         shown = {entry.item.key: entry for entry in entries}
-        everything = [shown.get(stored.item.key, stored) for stored in draft.entries()]
-        return form_page(visit, draft.form, everything, page, address=address, expert=draft.member)
+        return _form_page(
+            seat, draft, [shown.get(stored.item.key, stored) for stored in draft.entries()], page
+        )
     targets = {"next": f"?page={page + 1}", "previous": f"?page={page - 1}", "review": "/review"}
-    if target := targets.get(visit.form.get("go", "")):
-        return visit.redirect(address + target)
-    return visit.redirect(f"{address}?page={page}", _("Your draft is saved."))
+    targets |= {f"discuss-{item.key}": f"/discussion/{item.key}" for item in draft.items}
+    if target := targets.get(seat.form.get("go", "")):
+        return seat.redirect(_address(seat, draft) + target)
+    return seat.redirect(f"{_address(seat, draft)}?page={page}", _("Your draft is saved."))
 
 
-@router.get("/{form_key}/review")
-def review_page(visit: Answering, form_key: str) -> Response:
-    draft = _draft(visit, find_form(visit.db, visit.study, form_key))
+@routes.get("/{form_key}/review")
+def review_page(seat: Seated, form_key: str) -> Response:
+    draft = seat.draft(form_key)
     entries, sheet = draft.entries(), draft.sheet()
     unfinished = sum(not entry.reading.is_complete for entry in entries)
-    return visit.render(
+    values = {entry.item.key: entry.reading.value for entry in entries}
+    return seat.render(
         "elicitation/review.html",
         form=draft.form,
         entries=entries,
         unfinished=unfinished,
-        advice=[]
-        if unfinished
-        else draft.form.advice({entry.item.key: entry.reading.value for entry in entries}),
+        advice=[] if unfinished else draft.form.advice(values),
         pages={entry.item.key: k // ITEMS_PER_PAGE + 1 for k, entry in enumerate(entries)},
         reviewed=drafts.digest_of_all(entries),
         submitted_at=sheet and sheet.submitted_at,
-        address=_address(visit, draft.form),
-        expert=draft.member,
+        is_revision=draft.is_revision,
+        address=_address(seat, draft),
     )
 
 
-@router.post("/{form_key}/review")
+@routes.post("/{form_key}/review")
 @refused_on(review_page)
-def submit(visit: Answering, form_key: str) -> Response:
-    form = find_form(visit.db, visit.study, form_key)
-    _draft(visit, form).submit(visit.form.get("reviewed", ""))
-    return visit.redirect(f"{visit.home}/answer", _("Thank you. “{title}” is submitted.", title=form.title))
+def submit(seat: Seated, form_key: str) -> Response:
+    draft = seat.draft(form_key)
+    if seat.study.state == "open" and not preparation.has_consented(seat.db, seat.study, seat.expert):
+        return seat.redirect(f"{seat.base}/start/consent", _("Your draft is saved."))
+    lock_study(seat.db, seat.study)
+    if seat.form.get("round", str(seat.study.round)) != str(seat.study.round):
+        raise refusal(_("A new round has begun since you opened this page. Please check your answers again."))
+    draft.submit(seat.form.get("reviewed", ""))
+    return seat.redirect(seat.base, _("Thank you. “{title}” is submitted.", title=draft.form.title))
+
+
+router = in_both_seats(routes)

@@ -1,33 +1,55 @@
 """The admin sees what an expert will see. Nothing is saved."""
 
+from dataclasses import dataclass
+from typing import Any
+
 from fastapi import Response
 
 from app.elicitation.drafts import Entry
 from app.elicitation.forms import find_form, find_item, forms_of
 from app.elicitation.progress import Standing
 from app.elicitation.views import feedback, form_page
-from app.web.access import Archiving
+from app.panel.preparation import steps_of
+from app.panel.routes.expert import step_page
+from app.web.access import Previewing
 from app.web.routing import STUDY, pages
+from app.web.visit import StudyVisit
 
 router = pages(f"{STUDY}/preview")
 
 
+@dataclass
+class _Preview(StudyVisit):
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"expert": None, "base": f"{self.home}/preview"}
+
+
 @router.get("")
-def preview_to_do(visit: Archiving) -> Response:
+def preview_to_do(visit: Previewing) -> Response:
     forms = [(form, Standing()) for form in forms_of(visit.study)]
-    return visit.render("elicitation/to_do.html", forms=forms, preview=True)
+    return _Preview(**vars(visit)).render(
+        "elicitation/to_do.html", forms=forms, steps=steps_of(visit.study), round_note="", has_feedback=False
+    )
+
+
+@router.get("/start/{step}")
+@router.post("/start/{step}")
+def preview_step(visit: Previewing, step: str) -> Response:
+    if visit.form and "check" not in visit.form:
+        return visit.redirect(f"{visit.home}/preview")
+    return step_page(_Preview(**vars(visit)), step, decision=None)
 
 
 @router.get("/{form_key}")
 @router.post("/{form_key}")
-def preview_form(visit: Archiving, form_key: str, page: int = 1) -> Response:
+def preview_form(visit: Previewing, form_key: str, page: int = 1) -> Response:
     form = find_form(visit.db, visit.study, form_key)
     page += {"next": 1, "previous": -1}.get(visit.form.get("go", ""), 0)
     entries = [Entry(item, item.typed_in(visit.form)) for item in form.items]
-    return form_page(visit, form, entries, page, address=f"{visit.home}/preview/{form.key}", expert=None)
+    return form_page(_Preview(**vars(visit)), form, entries, page, f"{visit.home}/preview/{form.key}", {})
 
 
 @router.post("/{form_key}/items/{item_key}")
-def preview_feedback(visit: Archiving, form_key: str, item_key: str) -> Response:
+def preview_feedback(visit: Previewing, form_key: str, item_key: str) -> Response:
     _, item = find_item(visit.db, visit.study, form_key, item_key)
     return feedback(Entry(item, item.typed_in(visit.form)), base="", state="preview")

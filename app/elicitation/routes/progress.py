@@ -1,29 +1,61 @@
-"""Who has finished."""
+"""Who has finished, and reminding those who have not."""
 
 from fastapi import Response
 
+from app import display
+from app.accounts import mails
+from app.accounts.models import Mail
 from app.elicitation.forms import forms_of
-from app.elicitation.progress import standings
-from app.web.access import Analysing
+from app.elicitation.progress import Standing, standings
+from app.errors import refusal
+from app.panel import preparation
+from app.studies.invitations import reachable
+from app.studies.models import Member
+from app.web.access import Analysing, Managing
 from app.web.paging import paged
 from app.web.routing import STUDY, pages
+from app.web.visit import StudyVisit, refused_on
 
-router = pages(STUDY)
+router = pages(f"{STUDY}/progress")
 
 
-@router.get("/progress")
-def progress_page(visit: Analysing, page: int = 1) -> Response:
-    forms, experts = forms_of(visit.study), visit.study.experts
-    found = standings(visit.db, visit.study)
-    done = {
-        expert.id: sum(bool(found[expert.id][form.key].submitted_at) for form in forms) for expert in experts
+def _submitted(visit: StudyVisit, found: dict[int, dict[str, Standing]]) -> dict[int, int]:
+    keys = {form.key for form in forms_of(visit.study)}
+    return {
+        expert.id: sum(bool(one.submitted_at) for key, one in found[expert.id].items() if key in keys)
+        for expert in visit.study.experts
     }
+
+
+def _behind(visit: StudyVisit, done: dict[int, int], declined: set[int]) -> list[Member]:
+    total = len(forms_of(visit.study))
+    return [expert for expert in visit.study.experts if done[expert.id] < total and expert.id not in declined]
+
+
+@router.get("")
+def progress_page(visit: Analysing, page: int = 1) -> Response:
+    forms, found = forms_of(visit.study), standings(visit.db, visit.study)
+    done, declined = _submitted(visit, found), preparation.declined(visit.db, visit.study)
     return visit.render(
         "elicitation/progress.html",
         forms=forms,
-        experts=paged(experts, page, max(10, 2000 // max(len(forms), 1))),
+        experts=paged(visit.study.experts, page, max(10, 2000 // max(len(forms), 1))),
         standings=found,
         done=done,
         finished=sum(n == len(forms) > 0 for n in done.values()),
-        sees_names=visit.sees_names,
+        next_steps=preparation.next_steps(visit.db, visit.study, visit.study.experts),
+        declined=declined,
+        behind=reachable(_behind(visit, done, declined)),
+        reminders=mails.latest(visit.db, Mail.study_id == visit.study.id, Mail.kind == "reminder"),
     )
+
+
+@router.post("/remind")
+@refused_on(progress_page)
+def remind(visit: Managing) -> Response:
+    if visit.study.state != "open" or not visit.settings.sends_mail:
+        raise refusal("Reminders go out only while the study is open, and only where mail is set up.")
+    done = _submitted(visit, standings(visit.db, visit.study))
+    behind = reachable(_behind(visit, done, preparation.declined(visit.db, visit.study)))
+    mails.queue(visit.db, "reminder", behind, visit.study.id)
+    return visit.redirect(f"{visit.home}/progress", f"Sending {display.count(len(behind), 'reminder')}.")

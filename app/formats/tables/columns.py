@@ -52,7 +52,7 @@ class Layout:
 # In the order of reading: a table may lean on those before it.
 TABLES = {
     "study": Layout("setting", ("value",)),
-    "experts": Layout("expert", (*FIELDS["experts"], "name", "email")),
+    "experts": Layout("expert", (*FIELDS["experts"],)),
     "questionnaires": Layout("questionnaire", (*FIELDS["questionnaires"],)),
     "questions": Layout("question", ("questionnaire", *FIELDS["questions"])),
     "tasks": Layout("task", (*FIELDS["tasks"],)),

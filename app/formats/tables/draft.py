@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -29,14 +28,6 @@ def question_code(questionnaire: str, question: str) -> str:
     return "Q-" + hashlib.sha256(f"{questionnaire}\n{question}".encode()).hexdigest()[:10].upper()
 
 
-@dataclass
-class Person:
-    """What a table of experts says that a study document does not keep."""
-
-    name: str = ""
-    email: str = ""
-
-
 class Draft:
     def __init__(self, base: Study | None, findings: Findings) -> None:
         self.base, self.findings, self.options = base, findings, findings.options
@@ -46,7 +37,6 @@ class Draft:
         self.tasks = by_id(self.cream.get("tasks", []))
         self.questionnaires = by_id(self.document.get("questionnaires", []))
         self.questions = {name: by_id(one["questions"]) for name, one in self.questionnaires.items()}
-        self.people: dict[str, Person] = {}
         self.given: set[str] = set()  # the kinds of table in this import
         self.answered: set[str] = set()  # valid answers, by the names that `Study.skipped` uses
         self._outlines: dict[int, tuple[int, dict[str, str]]] = {}

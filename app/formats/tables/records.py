@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from app import display
 from app.errors import InputError, Problem, refusal
 from app.formats.tables.columns import FIELDS, RATING_SCALE
-from app.formats.tables.draft import Draft, Person, Record
+from app.formats.tables.draft import Draft, Record
 from app.formats.tables.headings import cpc_named, squeezed
 from app.formats.tables.numbers import Numbers
 from app.formats.tables.table import Row, Table
@@ -101,9 +101,6 @@ def read_experts(draft: Draft, table: Table) -> None:
             name = draft.expert(row)
             fill(draft, draft.experts[name], FIELDS["experts"], row, numbers)
             checked(Expert, draft.experts[name], row)
-            for column in ("name", "email"):
-                if text := str(row.text(column)):
-                    draft.put(vars(draft.people.setdefault(name, Person())), column, text, row, column)
 
 
 def read_tasks(draft: Draft, table: Table) -> None:

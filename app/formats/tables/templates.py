@@ -80,7 +80,7 @@ def _rows(table: str, study: Study, questionnaire: str | None) -> Rows:
     if table == "importance":
         header = [["expert", *(f"Importance of {cpc_label(cpc)}" for cpc in CPCS)]]
         return header + [[expert] for expert in experts]
-    return [[table.removesuffix("s"), *FIELDS[table], *(("name", "email") if table == "experts" else ())]]
+    return [[table.removesuffix("s"), *FIELDS[table]]]
 
 
 def _explained(rows: Rows, scale: str) -> Sheet:

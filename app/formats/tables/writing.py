@@ -61,7 +61,7 @@ def percentile_headings(percentiles: Sequence[float]) -> list[str]:
 
 def _cell(value: Any) -> Value:
     if isinstance(value, bool):
-        return "yes" if value else None
+        return "yes" if value else "no"
     if isinstance(value, list):
         return (
             "\n".join(value)

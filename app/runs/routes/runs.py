@@ -7,10 +7,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app import reports
+from app.exports.service import introductions, standing
 from app.reports.content import Paragraph, Section
 from app.reports.provenance import describe_method, provenance_table, settings_table
-from app.runs import options, service
+from app.runs import options, scenarios, service
 from app.runs.models import Run
+from app.runs.pages import address_of, run_board, run_page
 from app.web.access import Analysing
 from app.web.board import Board
 from app.web.paging import paged
@@ -30,13 +32,7 @@ def _board(visit: StudyVisit, run: Run) -> Board:
         basis = Section("basis", "Method, settings and input", lambda: [*about, *tables], detail=True)
         return [*reports.sections(stored.result, stored.document), basis]
 
-    return Board(
-        f"{visit.home}/runs/{run.id}",
-        f"Run {run.id}",
-        sections,
-        notices=lambda: service.contents(run).result.notices,
-        stamp=f"{run.id}-{run.created_at.timestamp()}",
-    )
+    return run_board(visit, run, "", sections, lambda: service.contents(run).result.notices)
 
 
 @router.get("")
@@ -50,15 +46,16 @@ def runs_page(visit: Analysing, page: int = 1, like: int | None = None) -> Respo
         typed=visit.form or given,
         runs=paged(runs, page, 30),
         method_names=options.METHOD_NAMES,
+        rounds={n: f"Round {n}" for n in range(visit.study.round, 0, -1)},
     )
 
 
-@router.post("")
-@refused_on(runs_page)
-def start_run(visit: Analysing) -> Response:
-    method, settings, questionnaire, label = options.read_options(visit.fields())
+def _start(visit: StudyVisit) -> Run:
+    fields = visit.fields()
+    method, settings, questionnaire, label = options.read_options(fields)
+    round_ = options.read_round(fields, method, visit.study.round)
     with options.at_fields(method, visit.form):
-        run = service.start_run(
+        return service.start_run(
             visit.db,
             visit.study,
             method,
@@ -66,26 +63,38 @@ def start_run(visit: Analysing) -> Response:
             person=visit.person,
             questionnaire=questionnaire,
             label=label,
+            round_=round_,
         )
-    return visit.redirect(f"{visit.home}/runs/{run.id}")
+
+
+@router.post("")
+@refused_on(runs_page)
+def start_run(visit: Analysing) -> Response:
+    return visit.redirect(address_of(visit, _start(visit)))
 
 
 @router.post("/{run_id:id}/again")
+@refused_on(runs_page)
 def run_again(visit: Analysing, run_id: int) -> Response:
-    """The same method and settings, on today's answers."""
-    visit.form = options.options_of(service.run_of(visit.db, visit.study, run_id))
-    return start_run(visit=visit)
+    """The same method, settings and scenarios, on today's answers."""
+    earlier = service.run_of(visit.db, visit.study, run_id)
+    visit.form = options.options_of(earlier)
+    scenarios.carry_over(visit.db, earlier, later := _start(visit))
+    return visit.redirect(address_of(visit, later))
 
 
 @router.get("/{run_id:id}")
 def dashboard(visit: Analysing, run_id: int) -> Response:
     run = service.run_of(visit.db, visit.study, run_id)
-    return visit.render(
+    return run_page(
+        visit,
+        run,
         "runs/dashboard.html",
-        run=run,
-        method_name=options.METHOD_NAMES[run.method],
-        outdated=service.outdated(visit.db, visit.study, run),
+        standing=standing(visit.db, visit.study, run),
         board=_board(visit, run).html(),
+        names={code: name for code, name in introductions(visit.study).items() if name}
+        if visit.sees_names
+        else {},
     )
 
 
@@ -99,10 +108,10 @@ def run_input(visit: Analysing, run_id: int) -> Response:
     """A study file, from which `hepwise analyze` gives the same result."""
     run = service.run_of(visit.db, visit.study, run_id)
     content = json.dumps(json.loads(run.input), ensure_ascii=False, indent=1)
-    return download(content, f"run-{run.id}-input.json", "application/json")
+    return download(content, f"run-{run.id}-input.json")
 
 
 @router.get("/{run_id:id}/result.json")
 def run_result(visit: Analysing, run_id: int) -> Response:
     run = service.run_of(visit.db, visit.study, run_id)
-    return download(run.result, f"run-{run.id}-result.json", "application/json")
+    return download(run.result, f"run-{run.id}-result.json")

@@ -1,19 +1,29 @@
 """A study's experts and analysts."""
 
+from collections.abc import Sequence
+
 from fastapi import Response
 
-from app.studies import members, parts
+from app import display
+from app.accounts import links, mails
+from app.accounts.models import Mail
+from app.studies import invitations, members, parts
 from app.studies.models import Member
 from app.web.access import Managing
 from app.web.routing import STUDY, pages
-from app.web.visit import refused_on
+from app.web.visit import StudyVisit, refused_on
 
 router = pages(f"{STUDY}/members")
 
 
 @router.get("")
 def members_page(visit: Managing) -> Response:
-    return visit.render("studies/members.html", candidates=members.candidates(visit.db, visit.study))
+    return visit.render(
+        "studies/members.html",
+        candidates=members.candidates(visit.db, visit.study),
+        mails=mails.latest(visit.db, Mail.study_id == visit.study.id),
+        expiries=links.expiries(visit.db, [m.person_id for m in visit.study.members if m.person_id]),
+    )
 
 
 @router.post("")
@@ -23,11 +33,47 @@ def add_member(visit: Managing) -> Response:
     return visit.redirect(f"{visit.home}/members", f"The {member.role} is added.")
 
 
+def _invite(visit: StudyVisit, invited: Sequence[Member]) -> Response:
+    if not (reached := invitations.reachable(invited)):
+        return visit.redirect(f"{visit.home}/members", "There was nobody new to invite.")
+    if visit.settings.sends_mail and visit.form.get("by") != "copy":
+        invitations.mail_invitations(visit.db, visit.study, reached)
+        return visit.redirect(
+            f"{visit.home}/members", f"Sending {display.count(len(reached), 'invitation')}."
+        )
+    given = [(one.person, visit.address(one.path)) for one in invitations.links_to_copy(visit.db, reached)]
+    return visit.render("studies/links.html", links=given, days=links.LIFETIME.days)
+
+
+@router.post("/invite")
+@refused_on(members_page)
+def invite(visit: Managing) -> Response:
+    return _invite(visit, invitations.enrol(visit.db, visit.study, visit.fields()))
+
+
+@router.post("/invite-again")
+def invite_waiting(visit: Managing) -> Response:
+    """Everyone who has yet to choose a password."""
+    return _invite(visit, [m for m in visit.study.members if m.person and not m.person.password_hash])
+
+
+@router.post("/offline")
+@refused_on(members_page)
+def add_offline_expert(visit: Managing) -> Response:
+    member = members.add_without_login(visit.db, visit.study, visit.fields())
+    return visit.redirect(f"{visit.home}/members/{member.id}", f"The expert is added as {member.code}.")
+
+
 @router.post("/weights")
 @refused_on(members_page)
 def set_weights(visit: Managing) -> Response:
     members.set_weights(visit.study, visit.fields())
     return visit.redirect(f"{visit.home}/members", "The stated weights are saved.")
+
+
+@router.post("/{member_id:id}/invite")
+def invite_one(visit: Managing, member_id: int) -> Response:
+    return _invite(visit, [parts.part_of(visit.db, visit.study, Member, member_id)])
 
 
 @router.post("/{member_id:id}/remove")

@@ -53,5 +53,5 @@ def change_questionnaire(visit: Managing, questionnaire_id: int) -> Response:
 @refused_on(questionnaire_settings_page)
 def delete_questionnaire(visit: Managing, questionnaire_id: int) -> Response:
     questionnaire = parts.part_of(visit.db, visit.study, Questionnaire, questionnaire_id, lock=True)
-    questions.delete_questionnaire(visit.db, questionnaire)
+    questions.delete_questionnaire(visit.db, visit.study, questionnaire)
     return visit.redirect(f"{visit.home}/questionnaires", "The questionnaire is deleted.")

@@ -73,5 +73,5 @@ def move_question(visit: Managing, question_id: int) -> Response:
 @refused_on(question_page)
 def delete_question(visit: Managing, question_id: int) -> Response:
     question = parts.part_of(visit.db, visit.study, Question, question_id, lock=True)
-    questions.delete_question(visit.db, question)
+    questions.delete_question(visit.db, visit.study, question)
     return visit.redirect(_list_address(visit, question), "The question is deleted.")

@@ -6,7 +6,7 @@ from app.studies import guidance, service
 from app.studies.parts import has_ratings
 from app.studies.readiness import findings
 from app.study.cpcs import CPC_NAMES
-from app.web.access import Admin, Archiving, Managing, Visiting
+from app.web.access import Archiving, Managing, Visiting
 from app.web.routing import STUDY, pages
 from app.web.visit import StudyVisit, refused_on
 
@@ -19,21 +19,8 @@ _NOW = {
 }
 
 
-@router.get("/studies/new")
-def new_study_page(visit: Admin) -> Response:
-    return visit.render("studies/new.html", guidance_sets=guidance.SETS)
-
-
-@router.post("/studies/new")
-@refused_on(new_study_page)
-def create_study(visit: Admin) -> Response:
-    return visit.redirect(
-        f"/studies/{service.create_study(visit.db, visit.fields()).id}", "The study is created."
-    )
-
-
 def _overview(visit: StudyVisit) -> Response:
-    return visit.render("studies/overview.html", findings=findings(visit.study))
+    return visit.render("studies/overview.html", findings=findings(visit.db, visit.study))
 
 
 @router.get(STUDY)
@@ -49,13 +36,13 @@ def study_page(visit: Visiting) -> Response:
 @router.post(f"{STUDY}/state")
 @refused_on(_overview)
 def set_state(visit: Archiving) -> Response:
-    service.set_state(visit.study, visit.form.get("state", ""))
+    service.set_state(visit.db, visit.study, visit.form.get("state", ""))
     return visit.redirect(visit.home, _NOW.get(visit.study.state, ""))
 
 
 @router.get(f"{STUDY}/settings")
 def settings_page(visit: Managing) -> Response:
-    return visit.render("studies/settings.html")
+    return visit.render("studies/settings.html", zones={name: name for name in service.time_zones()})
 
 
 @router.post(f"{STUDY}/settings")

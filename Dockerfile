@@ -1,0 +1,21 @@
+FROM python:3.11-slim AS build
+WORKDIR /src
+COPY pyproject.toml constraints.txt README.md ./
+COPY app app
+COPY migrations migrations
+COPY static static
+COPY templates templates
+RUN python -m venv /opt/hepwise && /opt/hepwise/bin/pip install --no-cache-dir -c constraints.txt .
+
+FROM python:3.11-slim
+# The font is for Korean and Chinese labels in PNG charts and Word reports.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends fonts-noto-cjk \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --create-home hepwise
+COPY --from=build /opt/hepwise /opt/hepwise
+ENV PATH=/opt/hepwise/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib PYTHONUNBUFFERED=1
+USER 10001
+WORKDIR /home/hepwise
+EXPOSE 8000
+CMD ["hepwise", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -1,0 +1,39 @@
+"""Queueing mail, and finding out what became of it."""
+
+from collections.abc import Iterable, Sequence
+
+from sqlalchemy import ColumnElement, func, insert, literal, select
+from sqlalchemy.orm import Session
+
+from app.accounts import throttle
+from app.accounts.addresses import as_stored
+from app.accounts.jobs import send_mail
+from app.accounts.models import Mail, Person
+
+
+def queue(db: Session, kind: str, people: Iterable[Person], study_id: int | None = None) -> None:
+    """Nobody gets a second mail of a kind that is still waiting to go to them."""
+    waiting = set(db.scalars(select(Mail.person_id).filter_by(kind=kind, study_id=study_id, state="queued")))
+    mails = [Mail(person_id=p.id, study_id=study_id, kind=kind) for p in people if p.id not in waiting]
+    db.add_all(mails)
+    db.flush()
+    for mail in mails:
+        send_mail.defer(db, mail_id=mail.id)
+
+
+def request_reset(db: Session, email: str, client: str) -> None:
+    """The same statements run whether or not the account exists, so that time does not tell."""
+    throttle.count(db, throttle.RESETS, email, client)
+    owner = select(Person.id, literal("reset")).where(Person.email == as_stored(email), Person.is_active)
+    mail_id = db.scalar(insert(Mail).from_select(["person_id", "kind"], owner).returning(Mail.id))
+    send_mail.defer(db, mail_id=mail_id)
+
+
+def latest(db: Session, *conditions: ColumnElement[bool]) -> dict[int, Mail]:
+    """Each person's last such mail, by their id."""
+    last = select(func.max(Mail.id)).where(*conditions).group_by(Mail.person_id)
+    return {mail.person_id: mail for mail in db.scalars(select(Mail).where(Mail.id.in_(last)))}
+
+
+def recent(db: Session, person: Person) -> Sequence[Mail]:
+    return db.scalars(select(Mail).filter_by(person_id=person.id).order_by(Mail.id.desc()).limit(10)).all()

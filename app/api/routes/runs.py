@@ -1,0 +1,75 @@
+"""Starting runs, and reading them back."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+from sqlalchemy import func, select
+
+from app import analysis
+from app.api.routing import endpoints, refusing
+from app.api.schemas import NewRun, Paging, RunDetail, RunList, RunSummary
+from app.errors import placed, refusal
+from app.exports.service import standing
+from app.forms import Fields
+from app.runs import service
+from app.runs.models import Run
+from app.study import Study as Document
+from app.web.access import API, Analysing
+from app.web.routing import STUDY
+from app.web.visit import StudyVisit
+
+router = endpoints(f"{STUDY}/runs", "Runs", 403, 404)
+
+
+def _detail(visit: StudyVisit, run: Run) -> RunDetail:
+    return RunDetail.of(run, notices=standing(visit.db, visit.study, run))
+
+
+@router.get("", responses=refusing(422))
+def list_runs(visit: Analysing, paging: Annotated[Paging, Query()]) -> RunList:
+    """The study's runs, without their results."""
+    own = Run.study_id == visit.study.id
+    page = select(Run).where(own).order_by(Run.id.desc()).offset(paging.offset).limit(paging.limit)
+    total = visit.db.scalar(select(func.count()).where(own)) or 0
+    return RunList(runs=[RunSummary.of(run) for run in visit.db.scalars(page)], total=total)
+
+
+@router.post("", status_code=201, responses=refusing(400, 409, 413, 422))
+def start_run(visit: Analysing, asked: NewRun, response: Response) -> RunDetail:
+    """Applies a method and stores the run. It is finished when the response comes; `Location` has its address."""
+    with placed("body"):
+        fields = Fields({"label": asked.label.encode(errors="replace").decode()})
+        label = fields.line("label")
+        fields.check()
+        if asked.round and asked.round > visit.study.round:
+            raise refusal(f"The study is in round {visit.study.round}. Give no later one.", place="round")
+    run = service.start_run(
+        visit.db,
+        visit.study,
+        asked.method,
+        asked.settings,
+        person=visit.person,
+        questionnaire=asked.questionnaire,
+        label=label,
+        round_=asked.round,
+    )
+    response.headers["location"] = f"{API}{visit.home}/runs/{run.id}"
+    return _detail(visit, run)
+
+
+@router.get("/{run_id:id}")
+def get_run(visit: Analysing, run_id: int) -> RunDetail:
+    """What was run, and whether the study has moved on since."""
+    return _detail(visit, service.run_of(visit.db, visit.study, run_id))
+
+
+@router.get("/{run_id:id}/result", response_model=analysis.Result)
+def get_result(visit: Analysing, run_id: int) -> Response:
+    """The result as it was stored, unrounded, with the keys of `hepwise analyze --json`."""
+    return Response(service.run_of(visit.db, visit.study, run_id).result, media_type="application/json")
+
+
+@router.get("/{run_id:id}/input", response_model=Document)
+def get_input(visit: Analysing, run_id: int) -> Response:
+    """The study file from which `hepwise analyze`, with the run's settings, gives the same result."""
+    return Response(service.run_of(visit.db, visit.study, run_id).input, media_type="application/json")

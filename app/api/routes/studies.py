@@ -1,0 +1,34 @@
+"""The studies that a person may analyse."""
+
+from typing import Annotated
+
+from fastapi import Query
+from sqlalchemy import exists, func, select
+
+from app.api.routing import endpoints, refusing
+from app.api.schemas import Paging, StudyDetail, StudyList, StudySummary
+from app.studies.models import Member, Study
+from app.web.access import Analysing, LoggedIn
+
+router = endpoints("/studies", "Studies")
+
+
+@router.get("", responses=refusing(422))
+def list_studies(visit: LoggedIn, paging: Annotated[Paging, Query()]) -> StudyList:
+    """The studies of which you are an analyst. An admin gets all."""
+    mine = exists().where(
+        Member.study_id == Study.id,
+        Member.person_id == visit.person.id,
+        Member.role == "analyst",
+        Member.withdrawn_at.is_(None),
+    )
+    seen = [] if visit.person.is_admin else [mine]
+    page = select(Study).where(*seen).order_by(Study.id.desc()).offset(paging.offset).limit(paging.limit)
+    total = visit.db.scalar(select(func.count(Study.id)).where(*seen)) or 0
+    return StudyList(studies=[StudySummary.of(study) for study in visit.db.scalars(page)], total=total)
+
+
+@router.get("/{study_id:id}", responses=refusing(403, 404))
+def get_study(visit: Analysing) -> StudyDetail:
+    """The study's state, panel, tasks and questionnaires."""
+    return StudyDetail.outlined(visit.study)

@@ -1,0 +1,66 @@
+"""An expert's pages are the same whether the expert types or an admin types for them in an interview."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Request
+
+from app.db import NotFoundError
+from app.elicitation.drafts import Draft
+from app.elicitation.forms import Form, find_form
+from app.i18n import _
+from app.studies.models import Member
+from app.studies.parts import part_of
+from app.web.access import Answering, Interviewing
+from app.web.routing import STUDY, pages
+from app.web.visit import StudyVisit
+
+
+@dataclass
+class Seat(StudyVisit):
+    """`person` is whoever types. The expert's pages lie below `base`."""
+
+    expert: Member
+    base: str
+
+    @property
+    def is_interview(self) -> bool:
+        return self.expert is not self.member
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | {"expert": self.expert, "base": self.base, "interview": self.is_interview}
+
+    def draft(self, form: Form | str) -> Draft:
+        found = find_form(self.db, self.study, form) if isinstance(form, str) else form
+        return Draft(self.db, self.study, self.expert, found, self.person.id)
+
+
+async def _own_seat(request: Request, visit: Answering) -> None:
+    assert visit.member is not None
+    if visit.form.get("expert", str(visit.member.id)) != str(visit.member.id):
+        raise HTTPException(409, _("Someone else has logged in on this browser. Log in again as yourself."))
+    request.state.seat = Seat(**vars(visit), expert=visit.member, base=f"{visit.home}/answer")
+
+
+def _seat_beside(request: Request, visit: Interviewing, member_id: int) -> None:
+    expert = part_of(visit.db, visit.study, Member, member_id)
+    if expert.role != "expert" or expert.withdrawn_at:
+        raise NotFoundError
+    if visit.study.state == "draft":
+        raise HTTPException(409, "Open the study first. Until then, you can preview it.")
+    request.state.seat = Seat(**vars(visit), expert=expert, base=f"{visit.home}/interview/{expert.id}")
+
+
+async def _seat(request: Request) -> Seat:
+    seat: Seat = request.state.seat
+    return seat
+
+
+Seated = Annotated[Seat, Depends(_seat)]
+
+
+def in_both_seats(routes: APIRouter) -> APIRouter:
+    router = pages(STUDY)
+    router.include_router(routes, prefix="/answer", dependencies=[Depends(_own_seat)])
+    router.include_router(routes, prefix="/interview/{member_id:id}", dependencies=[Depends(_seat_beside)])
+    return router

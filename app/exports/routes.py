@@ -1,0 +1,67 @@
+"""The pages from which reports and data are taken out."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+from sqlalchemy import select
+
+from app.exports import downloads
+from app.exports.downloads import ReportFormat, RunFile, StudyFormat
+from app.reports import report
+from app.reports.basic_events import basic_events
+from app.reports.budget import MOST_RUNS
+from app.runs.models import Run
+from app.runs.pages import run_page
+from app.runs.service import contents, run_of
+from app.web.access import Analysing
+from app.web.routing import STUDY, Id, pages
+
+router = pages(STUDY)
+
+
+@router.get("/export")
+def export_page(visit: Analysing) -> Response:
+    latest = select(Run).filter_by(study_id=visit.study.id).order_by(Run.id.desc()).limit(50)
+    return visit.render("exports/study.html", runs=visit.db.scalars(latest).all(), most=MOST_RUNS)
+
+
+@router.get("/export/report")
+def study_report(
+    visit: Analysing,
+    run: Annotated[list[Id] | None, Query()] = None,
+    format: ReportFormat = "html",
+    names: bool = False,
+) -> Response:
+    return downloads.study_report(visit, format, run or [], names=names)
+
+
+@router.get("/export/check")
+def losses_page(
+    visit: Analysing, format: StudyFormat = "json", questionnaire: str = "", names: bool = False
+) -> Response:
+    """What the format cannot hold is said before the download."""
+    chosen = questionnaire if format in ("dtt", "csv") else ""
+    exported = downloads.exported_study(visit, format, chosen, names=names)
+    query = {"format": format, "questionnaire": chosen, "names": names}
+    return visit.render("exports/losses.html", exported=exported, query=query)
+
+
+@router.get("/export/study")
+def study_file(
+    visit: Analysing, format: StudyFormat = "json", questionnaire: str = "", names: bool = False
+) -> Response:
+    return downloads.study_file(visit, format, questionnaire, names=names)
+
+
+@router.get("/runs/{run_id:id}/export")
+def run_export_page(visit: Analysing, run_id: int) -> Response:
+    run = run_of(visit.db, visit.study, run_id)
+    stored = contents(run)
+    return run_page(
+        visit, run, "exports/run.html", events=basic_events(report.Run(stored.document, stored.result))
+    )
+
+
+@router.get("/runs/{run_id:id}/file")
+def run_file(visit: Analysing, run_id: int, file: RunFile = "report.html", names: bool = False) -> Response:
+    return downloads.run_file(visit, run_id, file, names=names)

@@ -1,0 +1,76 @@
+"""What only the database can say against an import: who the people are, and what drafts exist."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.accounts.addresses import as_stored, is_email
+from app.accounts.models import FormerStaff, Person
+from app.elicitation.store import accounts_of
+from app.errors import Problem
+from app.studies.models import Study
+from app.studies.parts import answered_questions, has_answers, has_ratings
+from app.studies.questions import FROZEN
+from app.study import Study as Document
+from app.study.document import Expert
+
+
+def as_kept(db: Session, document: Document) -> Document:
+    """An account keeps its own name. An expert without an address has no account, so their name is background."""
+    accounts = accounts_of(db, document.experts)
+
+    def kept(expert: Expert) -> Expert:
+        if email := as_stored(expert.email):
+            name = accounts[email].name if email in accounts else expert.name or email
+            return expert.model_copy(update={"email": email, "name": name})
+        named = {"name": expert.name} if expert.name else {}
+        return expert.model_copy(update={"email": "", "name": "", "background": expert.background | named})
+
+    return document.model_copy(update={"experts": list(map(kept, document.experts))})
+
+
+def _unfit(expert: Expert, account: Person | None, study: Study | None, former: set[int]) -> str:
+    members = study.members if study else []
+    own = next((member for member in members if member.code == expert.id), None)
+    if own and own.withdrawn_at:
+        return "has been withdrawn. Bring them back under Panel, or take them out of the file."
+    if not expert.email or (own and own.person and own.person is account):
+        return ""
+    if own and own.person:
+        return f"has another address than {expert.email}. Change an address under People."
+    if not is_email(expert.email):
+        return f"“{expert.email}” is no email address. Write it like name@example.org."
+    if account and (account.is_admin or account.id in former):
+        return f"{expert.email} can see the realizations, or once could, so cannot be an expert."
+    if account and any(member.person is account for member in members):
+        return f"{expert.email} is in the study already, under another id or as an analyst."
+    return ""
+
+
+def people_problems(db: Session, study: Study | None, document: Document) -> Iterator[Problem]:
+    accounts, times = accounts_of(db, document.experts), Counter(one.email for one in document.experts)
+    former = set(db.scalars(select(FormerStaff.person_id).filter_by(study_id=study.id))) if study else set()
+    for expert in document.experts:
+        if expert.email and times[expert.email] > 1:
+            yield Problem(f"expert {expert.id}", f"shares {expert.email} with another. Each needs their own.")
+        elif cause := _unfit(expert, accounts.get(expert.email), study, former):
+            yield Problem(f"expert {expert.id}", cause)
+
+
+def frozen_problems(db: Session, study: Study, document: Document) -> Iterator[Problem]:
+    """Drafts freeze a meaning too, and a document has none."""
+    cause = "experts have begun to answer, so the {} cannot change. Keep it, or import this under a new id."
+    if document.cream and document.cream.scale != study.scale and has_ratings(db, study):
+        yield Problem("ratings", cause.format("scale"))
+    answered = answered_questions(db, study)
+    for old in study.questionnaires:
+        new = document.questionnaire(old.code)
+        if new.percentiles != old.percentiles and has_answers(db, old):
+            yield Problem(f"questionnaire {old.code}", cause.format("percentiles"))
+        given = {q.id: q.model_dump() | {"kind": "seed" if q.is_seed else "target"} for q in new.questions}
+        for question in (question for question in old.questions if question.id in answered):
+            for name in (name for name in FROZEN if getattr(question, name) != given[question.code][name]):
+                what = f"{name} bound" if name in ("lower", "upper") else name
+                yield Problem(f"questionnaire {old.code}, question {question.code}", cause.format(what))

@@ -1,0 +1,87 @@
+"""In a later round: what the panel answered before, and what it says about that.
+
+Only an expert who has already submitted a form sees any of this. So a first answer is always independent, and
+nobody who has yet to answer the seeds can tell them by their absence.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import func, select, tuple_
+
+from app.elicitation.drafts import Draft, Entry
+from app.elicitation.items.base import Item
+from app.elicitation.models import Answer, Sheet
+from app.errors import refusal
+from app.forms import Fields
+from app.i18n import _
+from app.panel.models import Alias, Comment
+from app.studies.models import Member
+
+MOST_COMMENTS = 20  # by one expert on one item
+
+
+@dataclass
+class Discussion:
+    """Each answer and comment with the name that its author goes by."""
+
+    answers: list[tuple[str, Entry]] = field(default_factory=list)
+    comments: list[tuple[str, str]] = field(default_factory=list)
+
+
+def of_items(draft: Draft, items: Sequence[Item]) -> dict[str, Discussion]:
+    """By item. The order is that of the random pseudonyms, and there are no times."""
+    if not draft.is_revision:
+        return {}
+    db, by_key = draft.db, {item.key: item for item in items}
+    found = {key: Discussion() for key in by_key}
+    present = select(Alias.member_id, Alias.number).join(Member).where(Alias.study_id == draft.study.id)
+    names = {
+        member_id: _("You") if member_id == draft.member.id else _("Expert {n}", n=number)
+        for member_id, number in db.execute(
+            present.where(Member.withdrawn_at.is_(None)).order_by(Alias.number)
+        )
+    }
+    own = Sheet.study_id == draft.study.id, Sheet.form == draft.form.key
+    last = select(Sheet.member_id, func.max(Sheet.round)).where(*own, Sheet.round < draft.study.round)
+    is_last = tuple_(Sheet.member_id, Sheet.round).in_(
+        last.where(Sheet.submitted_at.is_not(None)).group_by(Sheet.member_id).correlate(None)
+    )
+    answers = (
+        select(Sheet.member_id, Answer.item, Answer.typed)
+        .join(Answer)
+        .where(*own, is_last, Answer.item.in_(by_key))
+    )
+    typed = {(member_id, key): given for member_id, key, given in db.execute(answers)}
+    for key, item in by_key.items():
+        found[key].answers = [
+            (name, Entry(item, typed[who, key])) for who, name in names.items() if (who, key) in typed
+        ]
+    said = (
+        select(Comment)
+        .filter_by(study_id=draft.study.id, form=draft.form.key)
+        .where(Comment.item.in_(by_key))
+    )
+    for comment in db.scalars(said.where(Comment.member_id.in_(names)).order_by(Comment.id)):
+        found[comment.item].comments.append((names[comment.member_id], comment.text))
+    return found
+
+
+def add_comment(draft: Draft, item: Item, fields: Fields) -> None:
+    """Sending the same comment twice adds it once."""
+    text = fields.text("comment", missing=_("Write your comment first."), longest=2000)
+    fields.check()
+    if draft.study.state != "open":
+        raise refusal(_("The study has closed, so this comment cannot be added."))
+    where = {
+        "study_id": draft.study.id,
+        "member_id": draft.member.id,
+        "form": draft.form.key,
+        "item": item.key,
+    }
+    draft.db.refresh(draft.member, with_for_update={"of": Member, "key_share": True})
+    earlier = draft.db.scalars(select(Comment.text).filter_by(**where)).all()
+    if len(earlier) >= MOST_COMMENTS:
+        raise refusal(_("You can make at most {n} comments on one question.", n=MOST_COMMENTS))
+    if text not in earlier:
+        draft.db.add(Comment(**where, round=draft.study.round, text=text, typed_by_id=draft.typist_id))

@@ -1,0 +1,66 @@
+"""Opening another round. Nothing is copied: a form starts from the expert's last answers."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.elicitation.forms import forms_of
+from app.elicitation.models import Sheet
+from app.errors import refusal
+from app.forms import Fields
+from app.panel.models import Comment, Round
+from app.reports.content import Table, words
+from app.studies.models import Member, Study
+from app.studies.service import set_state
+from app.study.document import MOST_ROUNDS
+
+
+def note(db: Session, study: Study) -> str:
+    opened = db.get(Round, (study.id, study.round)) if study.round > 1 else None
+    return opened.note if opened else ""
+
+
+def submissions(db: Session, study: Study) -> dict[int, tuple[int, int]]:
+    """By round: how many experts submitted something, and how many forms."""
+    rows = db.execute(
+        select(Sheet.round, func.count(Sheet.member_id.distinct()), func.count())
+        .join(Member)
+        .where(Sheet.study_id == study.id, Sheet.submitted_at.is_not(None), Member.withdrawn_at.is_(None))
+        .group_by(Sheet.round)
+    )
+    return dict.fromkeys(range(1, study.round + 1), (0, 0)) | {
+        n: (experts, forms) for n, experts, forms in rows
+    }
+
+
+def open_next(db: Session, study: Study, fields: Fields) -> None:
+    """The form names the round that it opens, so that sending it twice opens one."""
+    text = fields.text("note")
+    fields.check()
+    if fields.form.get("number") != str(study.round + 1):
+        raise refusal(f"Round {study.round} has been opened already.")
+    if not submissions(db, study)[study.round][1]:
+        raise refusal(
+            f"Nobody has submitted anything in round {study.round}, so there is nothing to revise yet."
+        )
+    if study.round >= MOST_ROUNDS:
+        raise refusal(f"A study has at most {MOST_ROUNDS} rounds.")
+    set_state(db, study, "open")
+    study.round += 1
+    db.add(Round(study_id=study.id, number=study.round, note=text))
+
+
+def comments_table(db: Session, study: Study, round_: int) -> Table:
+    forms = {form.key: form for form in forms_of(study)}
+    query = (
+        select(Comment, Member.code).join(Member).where(Comment.study_id == study.id, Comment.round == round_)
+    )
+    rows = []
+    for comment, code in db.execute(
+        query.where(Member.withdrawn_at.is_(None)).order_by(Comment.form, Comment.id)
+    ):
+        form = forms.get(comment.form)
+        item = next((item.title for item in form.items if item.key == comment.item), "") if form else ""
+        rows.append(
+            [words(item or comment.item, form.title if form else ""), words(code), words(comment.text)]
+        )
+    return Table("comments", "Comments", ["On", "Expert", "Comment"], rows)

@@ -1,0 +1,68 @@
+"""The admin's page of one expert."""
+
+from fastapi import Response
+from sqlalchemy import select
+
+from app.accounts.models import Person
+from app.db import NotFoundError
+from app.elicitation.drafts import Draft
+from app.elicitation.forms import find_form, forms_of
+from app.elicitation.progress import standings
+from app.panel import record
+from app.panel.models import Consent
+from app.studies.models import Member
+from app.studies.parts import has_answers, part_of
+from app.web.access import Archiving, Managing
+from app.web.routing import STUDY, pages
+from app.web.visit import StudyVisit, refused_on
+
+router = pages(f"{STUDY}/members/{{member_id:id}}")
+
+
+def _expert(visit: StudyVisit, member_id: int) -> Member:
+    if (member := part_of(visit.db, visit.study, Member, member_id)).role != "expert":
+        raise NotFoundError
+    return member
+
+
+@router.get("")
+def expert_page(visit: Managing, member_id: int) -> Response:
+    member = _expert(visit, member_id)
+    own = standings(visit.db, visit.study, member)[member.id]
+    decisions = (
+        select(Consent, Person).join(Person).where(Consent.member_id == member.id).order_by(Consent.id.desc())
+    )
+    submitted = record.submissions(visit.db, visit.study, member)
+    return visit.render(
+        "panel/expert.html",
+        member=member,
+        forms=[(form, own[form.key]) for form in forms_of(visit.study)],
+        submitted={one.form.key: one for one in submitted if one.sheet.round == visit.study.round},
+        decisions=visit.db.execute(decisions).all(),
+        has_answers=has_answers(visit.db, member),
+    )
+
+
+@router.post("/reopen")
+@refused_on(expert_page)
+def reopen(visit: Managing, member_id: int) -> Response:
+    form = find_form(visit.db, visit.study, visit.form.get("form", ""))
+    record.reopen(Draft(visit.db, visit.study, _expert(visit, member_id), form, visit.person.id))
+    message = f"“{form.title}” is a draft again, and does not count until it is submitted."
+    closed = "" if visit.study.state == "open" else " Open the study so that it can be."
+    return visit.redirect(f"{visit.home}/members/{member_id}", message + closed)
+
+
+@router.post("/withdraw")
+def withdraw(visit: Managing, member_id: int) -> Response:
+    member, withdrawn = _expert(visit, member_id), visit.form.get("withdrawn") != "no"
+    record.set_withdrawn(member, withdrawn=withdrawn)
+    message = "is withdrawn. New runs leave their answers out." if withdrawn else "is back in the panel."
+    return visit.redirect(f"{visit.home}/members/{member_id}", f"{member.code} {message}")
+
+
+@router.post("/forget")
+def forget(visit: Archiving, member_id: int) -> Response:
+    """Erasure, for an expert who has no account."""
+    _expert(visit, member_id).background = None
+    return visit.redirect(f"{visit.home}/members/{member_id}", "The name and background are erased.")

@@ -1,0 +1,82 @@
+"""A run beside the other CREAM methods, or beside another run."""
+
+from fastapi import Response
+from sqlalchemy import select
+
+from app.analysis.cream.comparison import Comparison, compare_methods
+from app.errors import refusal
+from app.reports.content import Section
+from app.reports.cream import comparison_sections
+from app.reports.run_comparison import run_comparison_sections
+from app.runs.memory import one_at_a_time, shelf
+from app.runs.models import Run
+from app.runs.pages import run_board, run_page
+from app.runs.scenarios import cream_contents
+from app.runs.service import contents, run_of
+from app.web.access import Analysing
+from app.web.board import Board
+from app.web.routing import STUDY, Id, pages
+from app.web.visit import StudyVisit
+
+router = pages(f"{STUDY}/runs/{{run_id:id}}")
+
+
+def _tasks(comparison: Comparison) -> int:
+    return len(comparison.titles)
+
+
+_comparisons = shelf(2000, _tasks)
+
+
+def _methods_board(visit: StudyVisit, run: Run) -> Board:
+    def compare() -> Comparison:
+        document, result = cream_contents(run)
+        with one_at_a_time:
+            return compare_methods(document, result)
+
+    return run_board(visit, run, "/methods", lambda: comparison_sections(_comparisons(run.stamp, compare)))
+
+
+@router.get("/methods")
+def methods_page(visit: Analysing, run_id: int) -> Response:
+    run = run_of(visit.db, visit.study, run_id)
+    return run_page(visit, run, "runs/board.html", view="methods", board=_methods_board(visit, run).html())
+
+
+@router.get("/methods/parts")
+def methods_part(visit: Analysing, run_id: int) -> Response:
+    return _methods_board(visit, run_of(visit.db, visit.study, run_id)).part(visit)
+
+
+def _pair_board(visit: StudyVisit, run: Run, other_id: int) -> Board:
+    other = run_of(visit.db, visit.study, other_id)
+    if other.family != run.family:
+        raise refusal("One run gives HEPs of tasks and the other pooled percentiles. Choose two of a kind.")
+
+    def sections() -> list[Section]:
+        first, second = contents(run), contents(other)
+        names = (f"Run {run.id}", f"Run {other.id}")
+        return run_comparison_sections(first.result, second.result, names=names, study=first.document)
+
+    return run_board(visit, run, f"/compare/{other.id}", sections)
+
+
+@router.get("/compare")
+def choose_run(visit: Analysing, run_id: int, other: Id | None = None) -> Response:
+    """By default, the latest other run of its kind."""
+    run = run_of(visit.db, visit.study, run_id)
+    alike = select(Run).where(Run.study_id == run.study_id, Run.family == run.family, Run.id != run.id)
+    others = visit.db.scalars(alike.order_by(Run.questionnaire != run.questionnaire, Run.id.desc())).all()
+    other = other or next((one.id for one in others), None)
+    board = _pair_board(visit, run, other).html() if other else ""
+    return run_page(visit, run, "runs/compare.html", others=others, other=other, board=board)
+
+
+@router.get("/compare/{other_id:id}")
+def comparison_page(visit: Analysing, run_id: int, other_id: int) -> Response:
+    return choose_run(visit, run_id, other_id)
+
+
+@router.get("/compare/{other_id:id}/parts")
+def comparison_part(visit: Analysing, run_id: int, other_id: int) -> Response:
+    return _pair_board(visit, run_of(visit.db, visit.study, run_id), other_id).part(visit)

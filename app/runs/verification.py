@@ -1,0 +1,68 @@
+"""Computes stored results again from their stored input."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from app import analysis
+from app.errors import InputError
+from app.runs import explorations
+from app.runs.models import Run
+from app.runs.service import read_input
+
+# Another processor or numpy may round the last bits differently.
+RELATIVE, ABSOLUTE = 1e-9, 1e-300
+# A later version may word a notice better, or add one. The numbers are what must hold.
+_UNCOMPARED = {"program_version", "notices"}
+
+
+@dataclass(frozen=True)
+class Difference:
+    place: str
+    stored: Any
+    computed: Any
+
+
+def differences(stored: Any, computed: Any, place: str = "") -> Iterator[Difference]:
+    """A key that only the computed result has was added by a later version, and is no difference."""
+    if isinstance(stored, dict) and isinstance(computed, dict):
+        for key in (key for key in stored if place or key not in _UNCOMPARED):
+            yield from differences(stored[key], computed.get(key), f"{place}.{key}".lstrip("."))
+    elif isinstance(stored, list) and isinstance(computed, list) and len(stored) == len(computed):
+        for n, pair in enumerate(zip(stored, computed, strict=True)):
+            yield from differences(pair[0], pair[1], f"{place}[{n}]")
+    elif isinstance(stored, float) and isinstance(computed, float):
+        if not math.isclose(stored, computed, rel_tol=RELATIVE, abs_tol=_floor(place)):
+            yield Difference(place, stored, computed)
+    elif stored != computed:
+        yield Difference(place, stored, computed)
+
+
+def _floor(place: str) -> float:
+    """What is a difference of sums may be 0 on one machine and rounding noise on another."""
+    is_result = any(
+        word in place for word in ("hep", "quantiles", "calibration", "combined", "range", "alpha")
+    )
+    return ABSOLUTE if is_result or place.endswith(".mean") else 1e-12
+
+
+def verify(db: Session, run: Run) -> Iterator[Difference]:
+    """Of the run, and of its finished robustness and cross-validation."""
+    try:
+        document, stored = read_input(run), json.loads(run.result)
+        result = analysis.analyze(
+            document, run.method, json.loads(run.settings), questionnaire=run.questionnaire
+        )
+        yield from differences(run.input_fingerprint, document.fingerprint(), "the run's fingerprint")
+        yield from differences(stored, result.model_dump(mode="json"))
+        for one in explorations.explorations_of(db, run):
+            if one.result:
+                again = explorations.calculate(document, one).model_dump(mode="json")
+                for found in differences(json.loads(one.result), again):
+                    yield Difference(f"{one.kind} {one.id}, {found.place}", found.stored, found.computed)
+    except (InputError, ValueError) as error:
+        yield Difference("input", "a result", f"a refusal: {error}")

@@ -3,7 +3,7 @@ BIN := .venv/bin
 # More options for `hepwise serve`, as in: make run ARGS="--port 8080"
 ARGS ?=
 
-.PHONY: run test lint format install
+.PHONY: run test lint format messages install
 
 run: .venv/.installed
 	$(BIN)/hepwise serve --demo $(ARGS)
@@ -20,6 +20,13 @@ lint: install
 format: install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+# Adds new messages to the catalogues, and drops unused ones.
+messages: install
+	$(BIN)/pybabel -q extract -F pyproject.toml --no-location -o .venv/messages.pot .
+	for code in ko zh_Hans; do \
+		$(BIN)/pybabel -q update -i .venv/messages.pot -o app/locales/$$code.po -l $$code -w 110 --ignore-obsolete -N; \
+	done
 
 install: .venv/.installed-dev
 

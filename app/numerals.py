@@ -25,6 +25,20 @@ _QUANTITY = re.compile(
 # 1,000 or 1.000: the mark could group thousands or start the decimals.
 _TWO_WAYS = re.compile(r"([+-]? ?[1-9][0-9]{0,2})([.,])([0-9]{3})(?![0-9.,]| ?[ex])")
 _RATIO = re.compile(r"(.+?) ?(/|in|out of|per) ?(.+)")
+# Korean and Chinese name the denominator first: 1000분의 1, 千分之一.
+_EASTERN_ODDS = re.compile(r"(.+?) ?(?:분의|分之) ?(.+)")
+_EASTERN_WORDS = {
+    **{
+        word: str(n)
+        for words in ("一二三四五六七八九", "일이삼사오육칠팔구")
+        for n, word in enumerate(words, 1)
+    },
+    **{
+        word: str(10**n)
+        for words in ("十 百 千 万 十万 百万 千万 亿", "십 백 천 만 십만 백만 천만 억")
+        for n, word in enumerate(words.split(), 1)
+    },
+}
 _WORDS = {None: 0, "thousand": 3, "million": 6, "billion": 9}
 
 
@@ -95,7 +109,10 @@ def _normalised(text: str) -> str:
         raise _UnreadableError
     text = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0>", text)
     text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).lower()
-    return "".join(str(unicodedata.decimal(c, c)) for c in text if unicodedata.category(c) != "Cf").strip()
+    text = "".join(str(unicodedata.decimal(c, c)) for c in text if unicodedata.category(c) != "Cf").strip()
+    if odds := _EASTERN_ODDS.fullmatch(text):
+        return f"{_EASTERN_WORDS.get(odds[2], odds[2])} in {_EASTERN_WORDS.get(odds[1], odds[1])}"
+    return text
 
 
 def _signed(text: str, in_percent: bool) -> Fraction:

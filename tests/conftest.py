@@ -5,6 +5,8 @@ pytest_plugins = [
     "tests.support.site",
     "tests.support.chromium",
     "tests.support.processes",
+    "tests.support.mail",
+    "tests.support.tls",
 ]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

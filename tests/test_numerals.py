@@ -131,3 +131,10 @@ def test_what_a_form_field_shows_reads_back_as_the_same_float(size, sign):
 def test_any_text_gives_a_usable_number_or_a_number_error(text, decimal):
     with suppress(NumberError):
         assert abs(parse_number(text, decimal=decimal)) <= LARGEST
+
+
+@pytest.mark.parametrize(
+    "text", ["1000분의 1", "1,000분의 1", "천 분의 일", "千分之一", "1000 分之 1", "万分之10"]
+)
+def test_korean_and_chinese_odds_name_the_denominator_first(text):
+    assert parse_number(text) == 0.001

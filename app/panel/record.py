@@ -27,7 +27,11 @@ class Submission:
 
 def submissions(db: Session, study: Study, expert: Member) -> list[Submission]:
     """The latest round first."""
-    query = select(Sheet, Answer, Person.name).join(Answer).outerjoin(Person, Person.id == Answer.typed_by_id)
+    query = (
+        select(Sheet, Answer, Person.name)
+        .join_from(Sheet, Answer)
+        .outerjoin(Person, Person.id == Answer.typed_by_id)
+    )
     answers: dict[Sheet, dict[str, tuple[Answer, str | None]]] = defaultdict(dict)
     name: str | None
     for sheet, answer, name in db.execute(

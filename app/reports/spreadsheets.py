@@ -1,7 +1,7 @@
 """Tables as CSV and XLSX, at full precision."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app import display
 from app.formats.sheets import Rows, Value, sheet_names, write_csv, write_xlsx
@@ -53,10 +53,21 @@ def run_tables(run: Run, names: Mapping[str, str] | None = None) -> dict[str, Va
     return {
         **_section_tables([answer]),
         "notices": Values("Notices", "", [["Level", "Code", "Message"], *notices]),
-        **_section_tables([*others, *run.extras]),
+        **_section_tables(others),
+        **{name: one for extra in run.extras for name, one in _extra_tables(extra).items()},
         **{f"input-{table.key}": _values(table) for table in _tables(given) if table.rows},
         "settings": _values(settings_table(run.result)),
         "provenance": _values(provenance_table(run.result)),
+    }
+
+
+def _extra_tables(section: Section) -> dict[str, Values]:
+    """Two robustness analyses have tables of the same titles, so the caption says whose each is."""
+    return {
+        f"{section.key.replace('.', '-')}-{table.key}": replace(
+            _values(table), caption=f"{section.title}. {table.caption}".strip()
+        )
+        for table in _tables(section.blocks())
     }
 
 

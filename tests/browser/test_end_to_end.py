@@ -62,6 +62,7 @@ def add_people(admin):
 def build_study(admin):
     admin.goto("/studies/new")
     admin.get_by_label("Title").fill("Dispatching")
+    admin.get_by_role("radio", name="Empty study").check()
     press(admin, "Create the study")
     follow(admin, "Tasks")
     for task in ("T1", "T2"):
@@ -80,8 +81,9 @@ def build_study(admin):
         press(admin, "Add the question")
     follow(admin, "Panel")
     for name in ("E1", "E2", "Analyst"):
+        admin.get_by_text("Add someone who has an account").click()
         admin.get_by_label("Person").select_option(label=f"{name} ({name.lower()}@example.org)")
-        admin.get_by_label("Role").select_option("Analyst" if name == "Analyst" else "Expert")
+        admin.get_by_label("Their role").select_option("Analyst" if name == "Analyst" else "Expert")
         press(admin, "Add to the study")
     admin.get_by_label("Stated weight of E1").fill("3")
     admin.get_by_label("Stated weight of E2").fill("2")
@@ -115,7 +117,7 @@ def answer(page, expert):
     follow(page, "Start")
     for k, typed in enumerate(ANSWERS[expert]):
         for label, text in zip(("Low estimate", "Best estimate", "High estimate"), typed, strict=True):
-            page.get_by_label(label).nth(k).fill(text)
+            page.get_by_role("textbox", name=label).nth(k).fill(text)
     submit(page)
     expect(page.get_by_text("You have submitted everything")).to_be_visible()
 

@@ -18,7 +18,7 @@ def page(cast, open_page):
 
 
 def low(page):
-    return page.get_by_label("Low estimate").first
+    return page.get_by_role("textbox", name="Low estimate").first
 
 
 def says(page, words):

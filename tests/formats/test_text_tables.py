@@ -190,10 +190,10 @@ def test_whatever_is_passed_over_is_noted():
         assert said in notes
 
 
-def test_names_and_addresses_are_handed_over_but_stay_out_of_the_study():
+def test_names_and_addresses_are_read_but_reach_no_analysis():
     result = imported('Expert,Name,E-mail,Weight\nE1,"Doe, J",j@example.org,25%')
     assert (result.study.experts[0].name, result.study.experts[0].email) == ("Doe, J", "j@example.org")
-    assert result.study.to_json()["experts"] == [{"id": "E1", "weight": 0.25}]
+    assert result.study.for_analysis().to_json()["experts"] == [{"id": "E1", "weight": 0.25}]
 
 
 def test_russian_is_not_taken_for_chinese():

@@ -49,10 +49,10 @@ def test_a_part_that_the_document_gains_is_reported_as_lost_without_being_listed
 
     class Later(Study):
         sponsor: str = ""
-        rounds: list[Round] = []
+        remarks: list[Round] = []
 
-    study = Later(experts=[], sponsor="A railway", rounds=[{"id": "1"}, {"id": "2"}])
-    assert losses(study, Study(experts=[])) == ["“sponsor” of the study", "2 rounds"]
+    study = Later(experts=[], sponsor="A railway", remarks=[{"id": "1"}, {"id": "2"}])
+    assert losses(study, Study(experts=[])) == ["“sponsor” of the study", "2 remarks"]
 
 
 def test_a_csv_file_holds_one_table():

@@ -1,8 +1,10 @@
 """A browser without JavaScript: it follows links and sends the forms that a page really has."""
 
+import io
 from urllib.parse import urljoin
 
 import lxml.html
+import openpyxl
 from fastapi.testclient import TestClient
 
 CSRF = "c" * 43
@@ -28,6 +30,22 @@ class Page:
     @property
     def problems(self):
         return [words(item) for item in self.tree.xpath("//*[@role='alert']//li")]
+
+    @property
+    def cells(self):
+        """The texts in a workbook."""
+        book = openpyxl.load_workbook(io.BytesIO(self.response.content), read_only=True)
+        return [str(cell) for sheet in book for row in sheet.values for cell in row]
+
+    def row(self, start):
+        """The texts in the first row of a table whose first cell starts so."""
+        rows = ([words(cell) for cell in row] for row in self.tree.xpath("//tbody/tr"))
+        return next(row for row in rows if row[0].startswith(start))
+
+    def submit(self, label, **fields):
+        """Send a form that only reads."""
+        action = next(self._named("button", label).iterancestors("form")).get("action", "")
+        return self.client.get(urljoin(str(self.response.url), action), params=self.values(label) | fields)
 
     def _named(self, tag, label):
         found = [e for e in self.tree.iter(tag) if label in (words(e), e.get("aria-label"))]

@@ -11,6 +11,7 @@ from app.accounts import secrets
 from app.accounts.models import Person
 from app.accounts.people import create_person
 from app.accounts.sessions import start_session
+from app.db import now
 from app.elicitation.store import store_study
 from app.settings import Settings
 from app.studies.members import add_member
@@ -121,6 +122,17 @@ class Cast(Site):
             self.submit(client, self.task_form, self.ratings(term, 2, term))
             self.submit(client, f"{self.home}/answer/importance", self.ratings(3, 2))
             self.submit(client, self.percentile_form, self.ranges(seed))
+
+
+def other_study(cast):
+    """A second open study, with people of its own. The cast's study gets an expert who has withdrawn."""
+    study = store_study(cast.db, load_study(DESIGN))
+    study.state = "open"
+    for role in ("analyst", "expert"):
+        add_member(cast.db, study, cast.person(f"other-{role}"), role)
+    add_member(cast.db, cast.study, cast.person("withdrawn"), "expert").withdrawn_at = now()
+    cast.db.commit()
+    return study
 
 
 @pytest.fixture

@@ -140,9 +140,10 @@ def test_nobody_is_both_an_expert_and_able_to_see_realizations(cast):
 
 def test_an_expert_with_answers_cannot_be_removed(cast):
     page = cast.admin.get(f"{cast.home}/members")
+    first, second = page.follow("E1"), page.follow("E2")
     cast.expert.get(cast.task_form).press("Save draft", cast.ratings(1))
-    assert "cannot be removed" in page.press("Remove E1").problems[0]
-    page.press("Remove E2")
+    assert "cannot be removed" in first.press("Remove this expert").problems[0]
+    second.press("Remove this expert")
     assert document(cast).expert_ids == ["E1"]
 
 

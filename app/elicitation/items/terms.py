@@ -55,14 +55,11 @@ class TermItem(Item):
     def shift_options(self, typed: Typed) -> dict[str, str]:
         """By value, from down to up. A shift that came from a file is offered too, so that it is kept."""
         shifts = {0.0, *_SIZES, *(-size for size in _SIZES), self._shift(typed) or 0.0}
-        return {
-            display.editable(shift)
-            if shift
-            else "": f"{self._shifted(_('that'), shift)} ({shift:+g})".replace("-", "−")
-            if shift
-            else _("exactly that")
-            for shift in sorted(shifts)
-        }
+        that, options = _("that"), {}
+        for shift in sorted(shifts):
+            words = f"{self._shifted(that, shift)} ({shift:+g})".replace("-", "−")
+            options[display.editable(shift) if shift else ""] = words if shift else _("exactly that")
+        return options
 
     def _shift(self, typed: Typed) -> float | None:
         shift = stored_number(typed.get("shift", "0"))

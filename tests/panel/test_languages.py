@@ -1,0 +1,89 @@
+import re
+from pathlib import Path
+from string import Formatter
+
+import pytest
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import read_po
+from sqlalchemy import select
+
+from app import i18n
+from app.panel.models import Consent
+from app.setup.templates import BRIEFING, CONSENT
+from tests.support.client import words
+from tests.support.crawl import crawl
+
+ROOT = Path(__file__).parents[2]
+
+
+def placeholders(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+@pytest.mark.filterwarnings("ignore:Skipping f-string")
+@pytest.mark.parametrize("code", ["ko", "zh_Hans"])
+def test_every_message_is_translated_with_its_placeholders(code):
+    sources = [("app", "**.py", "python"), ("templates", "**.html", "jinja2")]
+    used = {found[2] for folder, *method in sources for found in extract_from_dir(ROOT / folder, [method])}
+    with (i18n.LOCALES / f"{code}.po").open("rb") as file:
+        catalogue = {
+            entry.id: entry.string for entry in read_po(file) if entry.id and entry.string and not entry.fuzzy
+        }
+    assert set(catalogue) == used, "run `make messages`, and translate what is new"
+    assert [text for text in used if placeholders(text) != placeholders(catalogue[text])] == []
+
+
+@pytest.mark.parametrize(
+    ("accepted", "heading"),
+    [("ko-KR,en;q=0.5", "로그인"), ("de,zh-CN;q=0.8,en;q=0.2", "登录"), ("fr", "Log in")],
+)
+def test_the_browser_chooses_the_language_until_the_reader_does(site, accepted, heading):
+    visitor = site.visitor()
+    visitor.http.headers["accept-language"] = accepted
+    page = visitor.get("/login")
+    assert words(page.tree.find(".//h1")) == heading
+    assert page.press("한국어").tree.get("lang") == "ko"
+
+
+@pytest.mark.parametrize("code", ["ko", "zh-Hans"])
+def test_no_english_is_left_on_an_experts_pages(cast, code):
+    cast.answer_everything()
+    cast.analyst.get(f"{cast.home}/runs").press("Run the classical model")
+    cast.analyst.get(f"{cast.home}/runs").press("Run CREAM")
+    cast.admin.get(f"{cast.home}/rounds").press("Open round 2")
+    cast.study.asks_ahp = cast.study.asks_g1 = True
+    cast.expert.get(cast.percentile_form).press(
+        "Save draft", {f"{cast.target.key}-v0": "7", f"{cast.target.key}-v1": "?"}
+    )
+    cast.db.commit()
+    cast.expert.http.headers["accept-language"] = code
+    pages = [
+        *crawl(cast.expert).values(),
+        cast.expert.get("/nowhere"),
+        cast.expert.get(f"{cast.percentile_form}/review"),
+    ]
+    cast.admin.get(f"{cast.home}/settings").press(
+        "Save", briefing=BRIEFING, consent=CONSENT, asks_background="on", gives_lesson="on"
+    )
+    cast.set_state("closed")
+    cast.admin.get(f"{cast.home}/rounds").press("Release the ticked runs", {"run-1": "on", "run-2": "on"})
+    pages += crawl(cast.expert).values()
+    texts = (
+        text
+        for page in pages
+        if "html" in page.response.headers["content-type"]
+        for text in page.tree.itertext()
+    )
+    own = "Hepwise English UTC Expert expert example org Shunting Coupling Two wagons are coupled hand Rates"
+    assert (
+        set(re.findall("[A-Za-z]{3,}", " ".join(texts)))
+        - {*own.split(), "Wrong", "points", "Missed", "brake"}
+        == set()
+    )
+
+
+def test_consent_is_recorded_in_the_language_in_which_it_was_read(cast):
+    cast.admin.get(f"{cast.home}/settings").press("Save", consent=CONSENT)
+    cast.expert.get(cast.home, headers={"accept-language": "ko"}).press("계속", decision="yes")
+    assert cast.db.scalar(select(Consent.text)).startswith("나는 자유의사로")
+    assert "Left to do" in cast.expert.get(cast.home).text

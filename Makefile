@@ -27,6 +27,7 @@ messages: install
 	for code in ko zh_Hans; do \
 		$(BIN)/pybabel -q update -i .venv/messages.pot -o app/locales/$$code.po -l $$code -w 110 --ignore-obsolete -N; \
 	done
+	sed -i.old -E '/^"(Project-Id|Report-Msgid|POT?-|Last-Tr|Language-Team|Generated)/d' app/locales/*.po && rm app/locales/*.old
 
 install: .venv/.installed-dev
 

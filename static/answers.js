@@ -104,17 +104,26 @@
 
   form.addEventListener("input", ({ target }) => {
     const item = target.closest(".item");
-    if (target.matches("[data-place]")) keepPlacesDistinct(item, target);
+    if (target.matches("[data-place]") && !byKeyboard) keepPlacesDistinct(item, target);
     changed(item, isBox(target) || target.matches("select") ? 0 : TYPING_PAUSE);
+  });
+
+  // The keys pass through other options on their way, so their choice counts only once the list is left.
+  let byKeyboard = false;
+  for (const name of ["keydown", "pointerdown"]) form.addEventListener(name, () => { byKeyboard = name === "keydown"; });
+  form.addEventListener("focusout", ({ target }) => {
+    const item = target.closest(".item");
+    if (target.matches("[data-place]") && keepPlacesDistinct(item, target)) changed(item, 0);
   });
 
   // Choosing a condition that already has a place takes it from there.
   function keepPlacesDistinct(item, chosen) {
     const others = [...item.querySelectorAll("[data-place]")].filter((place) => place !== chosen);
     const twin = others.find((place) => place.value && place.value === chosen.value);
-    if (!twin) return;
+    if (!twin) return false;
     const free = [...twin.options].filter(({ value }) => value && !others.some((place) => place.value === value));
     twin.value = free.length === 1 ? free[0].value : "";
+    return true;
   }
 
   function move(item, button) {

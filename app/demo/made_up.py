@@ -8,7 +8,7 @@ from app.studies.guidance import standard_guidance
 from app.study import Study, load_study
 from app.study.document import FORMAT, VERSION
 
-SEED = 7
+SEED = 3
 # Each made-up expert's bias, scatter and the half-width of their ranges, in powers of ten.
 _HABITS = {
     "E1": (0.0, 0.45, 0.8),

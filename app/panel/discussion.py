@@ -7,6 +7,8 @@ nobody who has yet to answer the seeds can tell them by their absence.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from functools import cached_property
+from app.elicitation.items.percentiles import PercentileItem
 from sqlalchemy import func, select, tuple_
 
 from app.elicitation.drafts import Draft, Entry
@@ -27,6 +29,17 @@ class Discussion:
 
     answers: list[tuple[str, Entry]] = field(default_factory=list)
     comments: list[tuple[str, str]] = field(default_factory=list)
+
+    @cached_property
+    def ranges(self) -> tuple[dict[str, list[float]], list[tuple[float, str]]]:
+        """Percentile answers on one axis: where each expert's values lie, and the axis's labels."""
+        item = self.answers[0][1].item if self.answers else None
+        given = {name: entry.reading.value for name, entry in self.answers if entry.reading.value}
+        if not (given and isinstance(item, PercentileItem)):
+            return {}, []
+        places, labels = item.drawing([value for values in given.values() for value in values])
+        n = len(item.percentiles)
+        return {name: places[k * n : (k + 1) * n] for k, name in enumerate(given)}, labels
 
 
 def of_items(draft: Draft, items: Sequence[Item]) -> dict[str, Discussion]:

@@ -84,7 +84,9 @@ def _questions(questionnaire: Questionnaire) -> Iterator[tuple[str, bool]]:
     if not questions:
         yield "there are no questions. Add some, or delete the questionnaire.", True
         return
-    if blank := [question.code for question in questions if not question.text]:
+    if slots := [question.code for question in questions if question.kind == "seed" and not question.text]:
+        yield f"fill the seed slots {listing(slots)}, by hand or from the seed bank, or delete them.", True
+    if blank := [question.code for question in questions if question.kind != "seed" and not question.text]:
         yield f"write the text of {listing(blank)}.", True
     seeds = [question for question in questions if question.kind == "seed"]
     if len(seeds) < ENOUGH_SEEDS:
@@ -96,7 +98,7 @@ def _questions(questionnaire: Questionnaire) -> Iterator[tuple[str, bool]]:
         yield "there is no target question.", False
     elif len(seeds) > 2 and len(list(groupby(question.kind for question in questions))) == 2:
         yield "the seeds all stand together, which may give them away. Mix them among the targets.", False
-    if waiting := [seed.code for seed in seeds if seed.realization is None]:
+    if waiting := [seed.code for seed in seeds if seed.realization is None and seed.text]:
         yield f"no realization yet for {listing(waiting)}. It can be entered later.", False
     if unsourced := [seed.code for seed in seeds if seed.realization is not None and not seed.source]:
         yield f"no source for the realization of {listing(unsourced)}.", False

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from app import display
 from app.accounts.links import issue_link
 from app.study.cpcs import CPCS, IMPORTANCE_TERMS, RATING_TERMS
+from tests.browser.steps import choose_password, follow, press, submit
 from tests.support.chromium import PHONE
 from tests.support.site import PASSWORD
 
@@ -31,21 +32,6 @@ ANSWERS = {
         {"0.002": 0.002, "0.01": 0.01, "0.1": 0.1},
     ],
 }
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
-
-
-def choose_password(page, link):
-    page.goto(link)
-    page.get_by_label("Password").fill(PASSWORD)
-    press(page, "Save and log in")
-    expect(page.get_by_text("you are logged in")).to_be_visible()
 
 
 def add_people(admin):
@@ -91,12 +77,6 @@ def build_study(admin):
     follow(admin, "Overview")
     press(admin, "Open the study")
     expect(admin.get_by_text("This study is open")).to_be_visible()
-
-
-def submit(page):
-    press(page, "Review your answers")
-    press(page, "Submit these answers")
-    expect(page.get_by_text("is submitted")).to_be_visible()
 
 
 def answer(page, expert):

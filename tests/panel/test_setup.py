@@ -26,7 +26,7 @@ def test_the_psf_template_has_nine_empty_seed_slots_in_each_questionnaire(cast):
     kinds = [[question.kind for question in one.questions] for one in study.questionnaires]
     assert [(own.count("seed"), own.count("target")) for own in kinds] == [(9, 8), (9, 14)]
     assert {q.realization for one in study.questionnaires for q in one.questions} == {None}
-    assert any("write the text of" in problem for problem in page.press("Open the study").problems)
+    assert any("fill the seed slots" in problem for problem in page.press("Open the study").problems)
 
 
 @pytest.mark.parametrize(("how", "advice"), [("cream", "Add a task"), ("general", "there are no questions")])

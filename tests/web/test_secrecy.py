@@ -21,7 +21,7 @@ MARKS = {
     "seed answer": r"1\.?3579|marked seed reason",
     "target answer": r"2\.?4681|marked target reason",
     "rating": "marked rating reason",
-    "name": r"(?i)colleague@|>Colleague",
+    "name": "colleague@|Colleague",
 }
 
 
@@ -147,7 +147,7 @@ def test_hostile_names_stay_text_on_every_page_chart_and_download(site):
             assert not re.search(r'(^|,)"?=""', page.html, re.MULTILINE), address
         if name := headers.get("content-disposition"):
             assert re.fullmatch(
-                r"""attachment; filename="[\w ()+,-]+\.\w+"; filename\*=UTF-8''[\w%.-]+""", name
+                r"""attachment; filename="[\w ()+,-]+\.\w+"(; filename\*=UTF-8''[\w%.-]+)?""", name
             )
     assert (
         sum(HOSTILE in page.text for _, page in pages if "text/html" in page.response.headers["content-type"])

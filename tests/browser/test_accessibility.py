@@ -1,0 +1,197 @@
+"""WCAG 2.2 AA as far as axe-core can tell, reflow at 360 px, and the keyboard alone."""
+
+import re
+from importlib.resources import files
+
+import pyotp
+import pytest
+from playwright.sync_api import expect
+
+from app.accounts.links import issue_link
+from app.elicitation.snapshot import snapshot
+from app.setup.templates import BRIEFING, CONSENT
+from app.study.cpcs import CPCS
+from app.web.routing import route_table
+from tests.support.chromium import PHONE
+from tests.support.crawl import crawl
+from tests.support.site import PASSWORD
+
+AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8")
+STANDARDS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+# Routes that give a file, a part of a page, or a page that has another address too.
+NO_PAGES = r"/api/v1|z$|\.(json|csv|png)$|parts$|/(file|template|workbook|export/study|export/report)$"
+TWINS = r"/(scenarios|psf/values|login/code|compare/.*)$|/interview/.*/|/preview/start"
+
+
+def faults(page):
+    page.evaluate("for (const fold of document.querySelectorAll('details')) fold.open = true")
+    page.evaluate(AXE)
+    found = []
+    for scheme, only in (("light", STANDARDS), ("dark", ["color-contrast", "link-in-text-block"])):
+        page.emulate_media(color_scheme=scheme)
+        result = page.evaluate(
+            "only => axe.run({runOnly: only, resultTypes: ['violations']}).then(r => r.violations)", only
+        )
+        found += [f"{scheme}, {one['id']}: {one['nodes'][0]['html'][:200]}" for one in result]
+    return found + ["it scrolls sideways"] * (page.evaluate("document.documentElement.scrollWidth") > 360)
+
+
+@pytest.fixture
+def busy(cast, run_jobs):
+    """A study in its second round, with something on every page."""
+    cast.answer_everything()
+    admin, home = cast.admin, cast.home
+    for button in ("Run CREAM", "Run the classical model", "Run the classical model"):
+        admin.get(f"{home}/runs").press(button)
+    admin.get(f"{home}/runs/1/what-if").press("Save it", name="More time", C6="by 1")
+    admin.get(f"{home}/runs/2/explorations?leave_out=experts").press("Start the robustness analysis")
+    run_jobs()
+    admin.get(f"{home}/psf").press("Save it", {"psf-0": "poor"}, name="Rush")
+    admin.get(f"{home}/questionnaires/1").press("Copy the seeds to the bank")
+    admin.get(f"{home}/rating").press("Save", asks_ahp="on", asks_g1="on")
+    cast.set_state("closed")
+    admin.get(f"{home}/rounds").press("Release the ticked runs", {"run-1": "on", "run-2": "on"}).press(
+        "Open round 2"
+    )
+    steps = {"briefing": BRIEFING, "consent": CONSENT, "asks_background": "on", "gives_lesson": "on"}
+    admin.get(f"{home}/settings").press("Save", steps, deadline="2099-01-01T12:00")
+    cast.expert.get(home).press("Continue").press("Continue", decision="yes").press("Continue").press(
+        "Continue"
+    )
+    cast.expert.get(cast.percentile_form).press("Add a comment").press(
+        "Add the comment", comment="Think of winter."
+    )
+    return cast
+
+
+def kind(page):
+    return re.sub(r"\d+|\bq[0-9a-f]{12}", "", page.path)
+
+
+def experts_pages(cast):
+    yield from crawl(cast.expert).values()
+    faulty = {f"{cast.target.key}-v0": "lots"}
+    yield cast.expert.get(cast.percentile_form).press("Save draft", faulty)
+    yield cast.expert.get(f"{cast.percentile_form}/review")
+    yield cast.expert.get(f"{cast.percentile_form}/discussion/{cast.target.key}")
+    yield cast.expert.get(f"{cast.home}/answer/start/lesson").press(
+        "Show the true value", {f"practice1-v{k}": f"{k + 1}" for k in range(3)}
+    )
+    yield cast.expert.get("/nowhere")
+    yield from (
+        cast.visitor().get(path)
+        for path in ("/login", "/forgot-password", issue_link_for(cast), "/welcome/used")
+    )
+    yield cast.visitor().log_in("nobody@example.org", "wrong")
+    cast.set_state("closed")
+    yield cast.expert.get(f"{cast.home}/answer/your/feedback")
+
+
+def issue_link_for(cast):
+    path = issue_link(cast.db, cast.person("outsider"))
+    cast.db.commit()
+    return path
+
+
+def staffs_pages(cast):
+    admin, home = cast.admin, cast.home
+    pages = crawl(
+        admin,
+        skip=r"/parts|/file\?|\.(json|csv)|/export/(study|report)|template|workbook|/api/v1|(interview/\d+|preview)/(?!task)",
+    )
+    yield from {kind(page): page for page in reversed(pages.values())}.values()
+    yield from (
+        admin.get(f"{home}/{path}") for path in ("psf/model", "runs/1/parts?section=task.1", "runs/2/compare")
+    )
+    yield admin.get(f"{home}/runs/3/explorations?leave_out=experts").press("Start the robustness analysis")
+    yield admin.get(f"{home}/members").press("Get links to send", people="a@example.org\nb@example.org")
+    yield admin.get(f"{home}/tasks/new").press("Add the task")
+    yield admin.get("/people/new").press("Add the person", name="New", email="new@example.org")
+    yield admin.get("/account/tokens").press("Create the token", name="script")
+    for address, values in ((f"{home}/import", "0.1;0.2;0.3"), ("/studies/import", "1,000;3,000;2,000")):
+        yield admin.get(address).press(
+            "Preview the import", pasted=f"expert;question;5%;50%;95%\nE1;Q1;{values}"
+        )
+    yield (setup := cast.analyst.get("/account").press("Set up two-step login"))
+    code = pyotp.TOTP(setup.tree.get_element_by_id("key").text.replace(" ", "")).now()
+    yield setup.press("Turn on two-step login", current_password=PASSWORD, code=code)
+    yield cast.visitor().log_in("analyst@example.org", PASSWORD)
+
+
+@pytest.mark.parametrize(("who", "list_pages"), [("expert", experts_pages), ("admin", staffs_pages)])
+def test_no_kind_of_page_has_a_violation_in_light_or_dark(busy, open_page, who, list_pages):
+    """The pages are fetched without a browser, since some come only as the answer to a form."""
+    page, found, paths, seen = open_page(busy.session(who), **PHONE), {}, set(), set()
+    for one in list_pages(busy):
+        if "text/html" not in one.response.headers["content-type"] or (kind(one), len(one.html)) in seen:
+            continue
+        seen.add((kind(one), len(one.html)))
+        paths.add(one.path)
+        page.route(
+            "**/shown",
+            lambda route, _, one=one: route.fulfill(body=one.html, content_type="text/html"),
+            times=1,
+        )
+        page.goto("/shown")
+        if own := faults(page):
+            found[one.path] = own
+    assert found == {}
+    open_to = {
+        "expert": ("PUBLIC", "ANSWER"),
+        "admin": ("LOGGED_IN", "ADMINISTER", "MANAGE", "ANALYSE", "PREVIEW"),
+    }
+    patterns = [
+        path
+        for method, path, needs in route_table(busy.app)
+        if method == "GET" and needs.name in open_to[who]
+    ]
+    for pattern in (one for one in patterns if not re.search(f"{NO_PAGES}|{TWINS}|/api/docs", one)):
+        assert any(re.fullmatch(re.sub(r"\{.*?\}", "[^/]+", pattern), path) for path in paths), pattern
+
+
+def tab_to(page, selector):
+    for _ in range(80):
+        page.keyboard.press("Tab")
+        if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+            return
+    raise AssertionError(f"the keyboard cannot reach {selector}")
+
+
+def submit_by_keyboard(page):
+    for button, heading in (("[value=review]", "Review your answers"), ("button.primary", "Shunting")):
+        tab_to(page, button)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", level=1)).to_have_text(heading)
+
+
+def test_ratings_ranges_and_a_ranking_are_finished_by_keyboard_alone(cast, open_page):
+    cast.study.asks_g1 = True
+    page = open_page(cast.session("expert"))
+    page.goto(cast.task_form)
+    for cpc in CPCS:
+        tab_to(page, f"[name={cpc}-term]")
+        page.keyboard.press("ArrowRight")
+    submit_by_keyboard(page)
+
+    page.goto(cast.percentile_form)
+    tab_to(page, "input[type=text]")
+    for text in ("0.001", "0.1", "0.01") * 2:
+        page.keyboard.type(text)
+        page.keyboard.press("Enter")
+    submit_by_keyboard(page)
+
+    page.goto(f"{cast.home}/answer/g1")
+    for place, letters in enumerate(("Or", "Wo", "In", "Pr", "Si", "Av", "Ti", "Tr", "Cr"), 1):
+        tab_to(page, f"[name=ranking-place{place}]")
+        page.keyboard.type(letters)
+        if place < 9:
+            tab_to(page, f"[name=ranking-step{place}]")
+            page.keyboard.press("ArrowDown")
+    tab_to(page, "[data-move='-1']")
+    page.keyboard.press("Enter")
+    submit_by_keyboard(page)
+
+    study = snapshot(cast.db, cast.study)
+    assert study.cream.ratings["T1"]["E1"] == [-2] * 9
+    assert study.questionnaire().answers["E1"]["Q1"] == [0.001, 0.01, 0.1]
+    assert study.cream.g1["E1"].order == [*CPCS[:7], "C9", "C8"]

@@ -1,8 +1,10 @@
 """Finds the database: the one that HEPWISE_DATABASE_URL names, else a PostgreSQL in the data directory."""
 
 import hashlib
+import logging
 import re
 import subprocess
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +19,8 @@ from sqlalchemy.exc import OperationalError
 from app.db import connect, database_url
 from app.errors import refusal
 from app.settings import Settings
+
+log = logging.getLogger(__name__)
 
 # A data directory opens only with the major version that made it.
 POSTGRES_VERSION = 18
@@ -56,6 +60,29 @@ def _library() -> Any:
 
 
 @contextmanager
+def _watched(server: Any) -> Iterator[None]:
+    """No service manager knows of this server, so Hepwise starts it again if it dies."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(2):
+            if not server.get_postmaster_info().is_running():
+                log.error("database died")
+                try:
+                    with server._lock:
+                        server.ensure_postgres_running()
+                except (subprocess.SubprocessError, OSError, RuntimeError, AssertionError):
+                    log.error("database did not start")
+
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
+@contextmanager
 def embedded_postgres(data_dir: Path) -> Iterator[URL]:
     """Start the server, or join the one that is running. The last process to leave stops it."""
     library = _library()
@@ -76,7 +103,7 @@ def embedded_postgres(data_dir: Path) -> Iterator[URL]:
         server.start()
     except (subprocess.SubprocessError, OSError, RuntimeError) as error:
         raise refusal(f"PostgreSQL did not start: {error}", place=str(folder)) from None
-    with server:
+    with server, _watched(server):
         socket = server.get_postmaster_info()
         host = str(socket.socket_dir or socket.hostname)
         query = {"host": host, "port": str(socket.port)}

@@ -1,5 +1,6 @@
 """Brings a database up to this program's schema."""
 
+import logging
 from functools import cache
 
 from alembic import command
@@ -13,6 +14,8 @@ from app import __version__, features
 from app.db import Base
 from app.errors import refusal
 from app.resources import resource_dir
+
+log = logging.getLogger(__name__)
 
 _MIGRATION_LOCK = 0x4845_5001
 _NO_PRIVILEGE = "42501"
@@ -78,4 +81,6 @@ def migrate(engine: Engine) -> bool:
         refuse_newer(found := revision(connection))
         if found != head():
             upgrade(connection)
-        return found != head()
+    if found != head():
+        log.info("database migrated")
+    return found != head()

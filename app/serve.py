@@ -1,6 +1,5 @@
 """Starts the web application: database, migrations, first logins, server."""
 
-import logging
 import signal
 import socket
 import sys
@@ -21,10 +20,8 @@ from app.settings import Settings
 from app.web.application import create_app
 from app.worker import STOP_SIGNALS, own_worker
 
-log = logging.getLogger(__name__)
 
-
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     """Before anything else, so that a port in use is the first and only thing said."""
     try:
         listener = socket.create_server(
@@ -69,9 +66,8 @@ def serve(settings: Settings, *, host: str, port: int, demo: bool, worker: bool 
     if demo and "log_level" not in settings.model_fields_set:
         settings.log_level = "warning"  # or the logins would scroll away
     logs.configure(settings.log_level)
-    with _listen(host, port) as listener, open_database(settings) as engine:
-        if migrate(engine):
-            log.info("database migrated")
+    with listen(host, port) as listener, open_database(settings) as engine:
+        migrate(engine)
         address = settings.base_url or _address(listener)
         ways_in = _ways_in(engine, settings, address, demo=demo)
         app = create_app(settings, engine)

@@ -7,6 +7,7 @@ pytest_plugins = [
     "tests.support.processes",
     "tests.support.mail",
     "tests.support.tls",
+    "tests.support.busy",
 ]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

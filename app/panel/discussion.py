@@ -6,13 +6,13 @@ nobody who has yet to answer the seeds can tell them by their absence.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
 from functools import cached_property
-from app.elicitation.items.percentiles import PercentileItem
+
 from sqlalchemy import func, select, tuple_
 
 from app.elicitation.drafts import Draft, Entry
 from app.elicitation.items.base import Item
+from app.elicitation.items.percentiles import PercentileItem
 from app.elicitation.models import Answer, Sheet
 from app.errors import refusal
 from app.forms import Fields

@@ -2,15 +2,17 @@
 
 import socket
 import stat
+from contextlib import suppress
 
 import pytest
 from sqlalchemy import text
+from sqlalchemy.exc import OperationalError
 from typer.testing import CliRunner
 
 from app.cli import cli
 from app.db import connect
 from app.embedded import embedded_postgres
-from tests.support.processes import Remote, as_setting
+from tests.support.processes import Remote, as_setting, eventually, kill_postgres
 from tests.support.site import PASSWORD
 
 
@@ -94,3 +96,16 @@ def test_without_its_database_a_process_is_alive_but_not_ready(site, postgres, e
     assert (visitor.get("/healthz").status, visitor.get("/readyz").status) == (200, 503)
     postgres.run(f"alter database {engine.url.database} allow_connections true")
     assert visitor.get("/readyz").status == 200
+
+
+def test_the_embedded_database_is_started_again_if_it_dies(tmp_path):
+    def answers():
+        with suppress(OperationalError), engine.connect() as connection:
+            return connection.scalar(text("select count(*) from kept"))
+
+    with embedded_postgres(tmp_path) as url:
+        with (engine := connect(url)).begin() as connection:
+            connection.execute(text("create table kept as select 1"))
+        kill_postgres(tmp_path)
+        assert eventually(answers, "the database is back") == 1
+        engine.dispose()

@@ -6,9 +6,11 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import httpx2
+import psutil
 import pytest
 
 from tests.support.client import Client
@@ -72,6 +74,14 @@ class Process:
     def kill(self):
         self.popen.kill()
         self.wait()
+
+
+def kill_postgres(data_dir):
+    """The embedded server of this data directory, with all its processes."""
+    server = psutil.Process(int((data_dir / "postgres" / "postmaster.pid").read_text().split()[0]))
+    for process in [server, *server.children()]:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
 
 
 class Remote(Client):

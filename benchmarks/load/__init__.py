@@ -1,0 +1,1 @@
+"""The web application under load, on loopback. See docs/performance.md."""

@@ -1,0 +1,59 @@
+"""No page asks the database more often because the panel is larger."""
+
+import re
+from collections import Counter
+
+from sqlalchemy import event
+
+from app.demo.made_up import made_up_study
+from app.elicitation.store import store_study
+from app.runs.service import start_run
+from app.studies.members import add_member
+from app.study import load_study
+from app.web.routing import route_table
+
+
+def study_of(site, experts):
+    """In its second round, where every expert has an account and has submitted everything."""
+    content, ids = made_up_study().to_json(), [f"E{n}" for n in range(1, experts + 1)]
+    content["experts"] = [{"id": one, "email": f"{one}-of-{experts}@example.org".lower()} for one in ids]
+    cream, (asked,) = content["cream"], content["questionnaires"]
+    for given in (*cream["ratings"].values(), cream["importance"], asked["answers"]):
+        own = list(given.values())
+        given.clear()
+        given |= {one: own[n % len(own)] for n, one in enumerate(ids)}
+    study = store_study(site.db, load_study(content))
+    add_member(site.db, study, site.person("analyst"), "analyst")
+    run = start_run(site.db, study, "classical", {}, person=None)
+    study.state, study.round = "open", 2
+    words = {
+        "study_id": study.id,
+        "run_id": run.id,
+        "other_id": run.id,
+        "member_id": study.experts[0].id,
+        "number": 2,
+    }
+    words |= {
+        "questionnaire_id": study.questionnaires[0].id,
+        "form_key": f"questionnaire-{study.questionnaires[0].id}",
+    }
+    site.db.commit()
+    return words
+
+
+def test_queries_per_page_do_not_grow_with_the_panel(site, engine):
+    admin, statements, counts = site.admin, [], []
+    event.listen(engine, "before_cursor_execute", lambda *given: statements.append(given[2]))
+    for experts in (3, 24):
+        words, counted = study_of(site, experts), Counter()
+        for method, pattern, _ in route_table(site.app):
+            names = set(re.findall(r"\{(\w+)", pattern))
+            if method == "GET" and names <= set(words) and not re.search("/(file|report|healthz)$", pattern):
+                statements.clear()
+                page = admin.get(
+                    re.sub(r"\{(\w+)[^}]*\}", lambda found, words=words: str(words[found[1]]), pattern)
+                )
+                counted[pattern] = len(statements) * (page.status == 200)
+        counts.append(counted)
+    assert len(+counts[0]) > 50
+    assert counts[1] - counts[0] == Counter()

@@ -5,7 +5,19 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
-from sqlalchemy import URL, DateTime, Double, Engine, Identity, MetaData, Text, create_engine, func, make_url
+from sqlalchemy import (
+    URL,
+    DateTime,
+    Double,
+    Engine,
+    Identity,
+    MetaData,
+    Text,
+    create_engine,
+    event,
+    func,
+    make_url,
+)
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.exc import ArgumentError, IntegrityError
 from sqlalchemy.orm import DeclarativeBase, Session, mapped_column
@@ -13,7 +25,7 @@ from sqlalchemy.orm import DeclarativeBase, Session, mapped_column
 from app.errors import refusal
 
 # How many requests may hold a connection at once. Further ones wait their turn, holding no thread.
-CONNECTIONS = 16
+CONNECTIONS, SAVING_CONNECTIONS = 16, 4
 
 Key = Annotated[int, mapped_column(Identity(), primary_key=True)]
 Created = Annotated[datetime, mapped_column(server_default=func.clock_timestamp())]
@@ -75,13 +87,21 @@ def database_url(text: str) -> URL:
     return url.set(drivername="postgresql+psycopg")
 
 
-def connect(url: URL) -> Engine:
+def connect(url: URL, **options: Any) -> Engine:
     """Parameters are hidden, so that an error in a log holds no answer and no token."""
     return create_engine(
         url,
-        pool_size=CONNECTIONS,
-        max_overflow=CONNECTIONS,
-        pool_pre_ping=True,
         hide_parameters=True,
         connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+        **{"pool_size": CONNECTIONS, "max_overflow": CONNECTIONS, "pool_pre_ping": True} | options,
     )
+
+
+def saving_engine(engine: Engine) -> Engine:
+    """Connections for autosave alone, so that a save never waits for one that a slow page holds.
+
+    They are not tested before use, and each statement commits itself. They close when `engine` does.
+    """
+    own = connect(engine.url, pool_size=SAVING_CONNECTIONS, pool_pre_ping=False, isolation_level="AUTOCOMMIT")
+    event.listen(engine, "engine_disposed", lambda _: own.dispose())
+    return own

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from app.i18n import _
 
@@ -27,6 +28,7 @@ def scientific(value: float | None, digits: int = 3) -> str:
     return f"{_minus(mantissa)} × {power_of_ten(int(exponent))}"
 
 
+@lru_cache(4096)
 def number(value: float | None, digits: int = 4) -> str:
     """At most `digits` significant digits: plain at everyday sizes, else with a power of ten."""
     if value is None:

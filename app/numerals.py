@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 from app import display
@@ -49,6 +50,7 @@ class NumberError(ValueError):
 DecimalMark = Literal["point", "comma"]
 
 
+@lru_cache(4096)  # each save of an answer sends its unchanged numbers again
 def parse_number(text: str, *, in_percent: bool = False, decimal: DecimalMark | None = None) -> float:
     """Read `0.001`, `1e-3`, `1×10^-3`, `0,001`, `0.1%`, `1/1000`, `1 in 1000` and their like.
 
@@ -67,7 +69,7 @@ def parse_number(text: str, *, in_percent: bool = False, decimal: DecimalMark | 
                 text=shown,
             )
         ) from None
-    if value and not SMALLEST <= float(min(abs(value), Fraction(10) ** 200)) <= LARGEST:
+    if value and not (abs(value) < 10**200 and SMALLEST <= float(abs(value)) <= LARGEST):
         if abs(value) > 1:
             raise NumberError(_("“{text}” is too large to compute with. Check the power of ten.", text=typed))
         raise NumberError(_("“{text}” is too small to compute with. Check the power of ten.", text=typed))

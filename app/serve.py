@@ -1,5 +1,6 @@
 """Starts the web application: database, migrations, first logins, server."""
 
+import gc
 import signal
 import socket
 import sys
@@ -81,5 +82,6 @@ def serve(settings: Settings, *, host: str, port: int, demo: bool, worker: bool 
             forwarded_allow_ips=settings.trusted_proxies,
             timeout_graceful_shutdown=10,
         )
+        gc.freeze()  # or each full collection walks all loaded code, while every request waits
         with own_worker(settings, engine) if worker else nullcontext():
             uvicorn.Server(config).run(sockets=[listener])

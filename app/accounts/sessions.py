@@ -1,8 +1,8 @@
 """Logging in and out."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, and_, delete, select
+from sqlalchemy import and_, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from app.accounts import throttle
@@ -19,12 +19,19 @@ TOUCH_AFTER = timedelta(minutes=5)
 TIME_FOR_CODE = timedelta(minutes=10)
 
 
-def is_live(settings: Settings) -> ColumnElement[bool]:
-    return and_(
-        ~LoginSession.awaits_code,
-        LoginSession.seen_at > now() - timedelta(hours=settings.session_idle_hours),
-        LoginSession.created_at > now() - timedelta(days=settings.session_days),
-    )
+# Its parameters are the `limits`.
+IS_LIVE = and_(
+    ~LoginSession.awaits_code,
+    LoginSession.seen_at > bindparam("seen_after"),
+    LoginSession.created_at > bindparam("created_after"),
+)
+
+
+def limits(settings: Settings) -> dict[str, datetime]:
+    return {
+        "seen_after": now() - timedelta(hours=settings.session_idle_hours),
+        "created_after": now() - timedelta(days=settings.session_days),
+    }
 
 
 def authenticate(db: Session, email: str, password: str, client: str) -> Person:
@@ -48,7 +55,9 @@ def check_password(db: Session, person: Person, password: str, client: str) -> N
 
 def start_session(db: Session, person: Person, settings: Settings, *, awaits_code: bool = False) -> str:
     """The token for the cookie."""
-    db.execute(delete(LoginSession).where(LoginSession.person_id == person.id, ~is_live(settings)))
+    db.execute(
+        delete(LoginSession).where(LoginSession.person_id == person.id, ~IS_LIVE.params(limits(settings)))
+    )
     token = new_token()
     db.add(LoginSession(token_hash=token_hash(token), person_id=person.id, awaits_code=awaits_code))
     return token

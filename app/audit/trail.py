@@ -77,6 +77,8 @@ def newest(db: Session, wanted: Filter, count: int, *, before: int | None = None
 
 
 def batches(db: Session, wanted: Filter, size: int = 2000) -> Iterator[Sequence[AuditEvent]]:
-    """All of them as they stood at one moment, the oldest first, and never all in memory."""
-    query = select(AuditEvent).where(*wanted.conditions()).order_by(AuditEvent.id)
-    yield from db.scalars(query.execution_options(yield_per=size)).partitions()
+    """All of them, the oldest first, and never all in memory."""
+    query, last = select(AuditEvent).where(*wanted.conditions()).order_by(AuditEvent.id).limit(size), 0
+    while events := db.scalars(query.where(AuditEvent.id > last)).all():
+        yield events
+        last = events[-1].id

@@ -8,18 +8,19 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from sqlalchemy import and_, exists, func, or_, select, update
-from sqlalchemy.dialects.postgresql import insert
+from psycopg.types.json import Jsonb
+from sqlalchemy import and_, exists, func, select, update
 from sqlalchemy.orm import Session
 
+from app.audit.models import ACTOR
 from app.elicitation.forms import Form
 from app.elicitation.items.base import LONGEST_REASON, REASON, Item, Reading, Typed
 from app.elicitation.models import Answer, Sheet
 from app.errors import refusal
 from app.i18n import _
+from app.lazy import lazy
 from app.studies.models import Member, Question, Study
 
 
@@ -38,7 +39,7 @@ class Entry:
     typed: Typed
     rival: "Entry | None" = None
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         return digest(self.typed)
 
@@ -46,7 +47,7 @@ class Entry:
     def reason(self) -> str:
         return self.typed.get(REASON, "")
 
-    @cached_property
+    @lazy
     def reading(self) -> Reading:
         if len(self.reason) > LONGEST_REASON:
             cause = _(
@@ -78,18 +79,35 @@ def sheet_columns(study: Study, member: Member, form: Form, round_: int) -> dict
         "member_id": member.id,
         "round": round_,
         "form": form.key,
-        "task_id": form.task.id if form.task else None,
+        "task_id": form.task_id,
         "questionnaire_id": form.questionnaire_id,
     }
 
 
-_TAKE_SHEET = (
-    insert(Sheet)
-    .on_conflict_do_update(
-        index_elements=["member_id", "round", "form"], set_={"saved_at": func.clock_timestamp()}
+_TAKE_SHEET = """
+    insert into sheets (study_id, member_id, round, form, task_id, questionnaire_id)
+    values (%(study_id)s, %(member_id)s, %(round)s, %(form)s, %(task_id)s, %(questionnaire_id)s)
+    on conflict (member_id, round, form) do update set saved_at = clock_timestamp()
+    returning id, submitted_at
+"""
+# Every pause in a panel's typing ends here, so it is one statement, which needs no transaction around it.
+_SAVE = f"""
+    with sheet as ({_TAKE_SHEET}), saved as (
+        insert into answers as old
+            (sheet_id, study_id, item, question_id, typed, is_complete, value, reason, digest, typed_by_id, writer)
+        select id, %(study_id)s, %(item)s, %(question_id)s, %(typed)s, %(is_complete)s, %(value)s, %(reason)s,
+            %(digest)s, %(typed_by_id)s, %(writer)s
+        from sheet where submitted_at is null
+        on conflict (sheet_id, item) do update set
+            typed = excluded.typed, is_complete = excluded.is_complete, value = excluded.value,
+            reason = excluded.reason, digest = excluded.digest, typed_by_id = excluded.typed_by_id,
+            writer = excluded.writer
+        where old.digest in (%(base)s, excluded.digest, '{BLANK}')
+            or (old.writer <> '' and old.writer = excluded.writer)
+        returning item
     )
-    .returning(Sheet.id, Sheet.submitted_at)
-)
+    select submitted_at, exists (select from saved), set_config('{ACTOR}', %(actor)s, true) from sheet
+"""
 
 
 @dataclass(frozen=True)
@@ -115,15 +133,17 @@ class Draft:
     def _is_own_form(self) -> Any:
         return and_(Sheet.member_id == self.member.id, Sheet.form == self.form.key)
 
-    @cached_property
+    @lazy
     def is_revision(self) -> bool:
         """Whether the expert submitted this form in an earlier round."""
+        if self.study.round == 1:
+            return False
         earlier = exists().where(
             self._is_own_form, Sheet.round < self.study.round, Sheet.submitted_at.is_not(None)
         )
-        return self.study.round > 1 and bool(self.db.scalar(select(earlier)))
+        return bool(self.db.scalar(select(earlier)))
 
-    @cached_property
+    @lazy
     def settled(self) -> set[str]:
         """The items that are not asked again: seeds stay as first answered."""
         if not (self.form.questionnaire_id and self.is_revision):
@@ -131,7 +151,7 @@ class Draft:
         seeds = select(Question.key).filter_by(questionnaire_id=self.form.questionnaire_id, kind="seed")
         return set(self.db.scalars(seeds))
 
-    @cached_property
+    @lazy
     def items(self) -> list[Item]:
         return [item for item in self.form.items if item.key not in self.settled]
 
@@ -150,22 +170,25 @@ class Draft:
     def _take_sheet(self) -> int:
         """Create or lock the sheet: its saves and its submission take turns."""
         columns = sheet_columns(self.study, self.member, self.form, self.study.round)
-        sheet = self.db.connection().execute(_TAKE_SHEET, columns).one()
+        sheet = self.db.connection().exec_driver_sql(_TAKE_SHEET, columns).one()
         if sheet.submitted_at:
             raise AlreadySubmittedError
         return int(sheet.id)
 
     def save(self, entry: Entry, *, base: str, writer: str) -> Entry:
         """Store what was typed, valid or not, even if the study has closed meanwhile. Or name its rival."""
-        row = entry.columns() | {"typed_by_id": self.typist_id, "writer": writer[:40]}
-        new = insert(Answer).values(sheet_id=self._take_sheet(), study_id=self.study.id, **row)
-        undisputed = or_(
-            Answer.digest.in_([base, entry.digest, BLANK]), and_(Answer.writer != "", Answer.writer == writer)
-        )
-        upsert = new.on_conflict_do_update(index_elements=["sheet_id", "item"], set_=row, where=undisputed)
-        if self.db.connection().execute(upsert.returning(Answer.item)).first():
-            return entry
-        return Entry(entry.item, entry.typed, rival=self.entries([entry.item])[0])
+        row = sheet_columns(self.study, self.member, self.form, self.study.round) | entry.columns()
+        row |= {name: None if row[name] is None else Jsonb(row[name]) for name in ("typed", "value")}
+        row |= {
+            "typed_by_id": self.typist_id,
+            "writer": writer[:40],
+            "base": base,
+            "actor": str(self.typist_id),
+        }
+        submitted_at, is_saved, _actor = self.db.connection().exec_driver_sql(_SAVE, row).one()
+        if submitted_at:
+            raise AlreadySubmittedError
+        return entry if is_saved else Entry(entry.item, entry.typed, rival=self.entries([entry.item])[0])
 
     def save_page(self, posted: Typed) -> list[Entry]:
         """Save the items that were changed on a page. Returns all of that page's items as they now stand."""

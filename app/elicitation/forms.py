@@ -1,11 +1,11 @@
 """The forms that a study puts before its experts. Each is answered and submitted as a whole."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import threading
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from sqlalchemy import select
+from cachetools import LRUCache, cached
 from sqlalchemy.orm import Session
 
 from app.db import NotFoundError
@@ -14,7 +14,8 @@ from app.elicitation.items.comparison import comparison_items, consistency_advic
 from app.elicitation.items.percentiles import PercentileItem
 from app.elicitation.items.ranking import RankingItem
 from app.elicitation.items.terms import SCALES, TermItem
-from app.i18n import _
+from app.i18n import _, language
+from app.lazy import lazy
 from app.studies.guidance import guidance_for
 from app.studies.models import Question, Questionnaire, Study, Task
 from app.studies.parts import part_of
@@ -34,8 +35,9 @@ class Form:
     task: Task | None = None
     questionnaire_id: int | None = None
     introduction: str = ""
+    task_id: int | None = None
 
-    @cached_property
+    @lazy
     def items(self) -> list[Item]:
         return list(self.list_items())
 
@@ -58,7 +60,12 @@ def task_form(study: Study, task: Task) -> Form:
         )
     )
     return Form(
-        f"task-{task.id}", task.title or task.code, instruction, lambda: _cpc_items(study, study.scale), task
+        f"task-{task.id}",
+        task.title or task.code,
+        instruction,
+        lambda: _cpc_items(study, study.scale),
+        task,
+        task_id=task.id,
     )
 
 
@@ -136,22 +143,25 @@ def find_form(db: Session, study: Study, key: str) -> Form:
     raise NotFoundError
 
 
-def find_item(db: Session, study: Study, form_key: str, item_key: str) -> tuple[Form, Item]:
-    """One item, without loading a questionnaire's other questions."""
-    if questionnaire_id := _numbered(form_key, "questionnaire"):
-        query = (
-            select(Questionnaire, Question)
-            .join(Question)
-            .where(
-                Questionnaire.id == questionnaire_id,
-                Questionnaire.study_id == study.id,
-                Question.key == item_key,
-            )
-        )
-        if item_key.isalnum() and (row := db.execute(query).first()):
-            return questionnaire_form(row.Questionnaire), question_item(row.Questionnaire, row.Question)
-        raise NotFoundError
+def _version(_db: Session, study: Study, form_key: str) -> Hashable:
+    return study.id, study.created_at, study.revision, language.get(), form_key
+
+
+def _size(kept: tuple[Form, dict[str, Item]]) -> int:
+    return len(kept[1]) + 1
+
+
+@cached(LRUCache(20_000, getsizeof=_size), key=_version, condition=threading.Condition())
+def _for_saving(db: Session, study: Study, form_key: str) -> tuple[Form, dict[str, Item]]:
+    """Kept until the design changes, so it holds nothing that belongs to a session."""
     form = find_form(db, study, form_key)
-    if item := next((item for item in form.items if item.key == item_key), None):
-        return form, item
-    raise NotFoundError
+    bare = Form(form.key, "", "", list, questionnaire_id=form.questionnaire_id, task_id=form.task_id)
+    return bare, {item.key: item for item in form.items}
+
+
+def find_item(db: Session, study: Study, form_key: str, item_key: str) -> tuple[Form, Item]:
+    """What a save needs: one item, and its form without wording or other items."""
+    form, items = _for_saving(db, study, form_key)
+    if item_key not in items:
+        raise NotFoundError
+    return form, items[item_key]

@@ -35,20 +35,28 @@ class Seat(StudyVisit):
         return Draft(self.db, self.study, self.expert, found, self.person.id)
 
 
-async def _own_seat(request: Request, visit: Answering) -> None:
+def own_seat(visit: StudyVisit) -> Seat:
     assert visit.member is not None
     if visit.form.get("expert", str(visit.member.id)) != str(visit.member.id):
         raise HTTPException(409, _("Someone else has logged in on this browser. Log in again as yourself."))
-    request.state.seat = Seat(**vars(visit), expert=visit.member, base=f"{visit.home}/answer")
+    return Seat(**vars(visit), expert=visit.member, base=f"{visit.home}/answer")
 
 
-def _seat_beside(request: Request, visit: Interviewing, member_id: int) -> None:
+def seat_beside(visit: StudyVisit, member_id: int) -> Seat:
     expert = part_of(visit.db, visit.study, Member, member_id)
     if expert.role != "expert" or expert.withdrawn_at:
         raise NotFoundError
     if visit.study.state == "draft":
         raise HTTPException(409, "Open the study first. Until then, you can preview it.")
-    request.state.seat = Seat(**vars(visit), expert=expert, base=f"{visit.home}/interview/{expert.id}")
+    return Seat(**vars(visit), expert=expert, base=f"{visit.home}/interview/{expert.id}")
+
+
+async def _take_own(request: Request, visit: Answering) -> None:
+    request.state.seat = own_seat(visit)
+
+
+def _take_beside(request: Request, visit: Interviewing, member_id: int) -> None:
+    request.state.seat = seat_beside(visit, member_id)
 
 
 async def _seat(request: Request) -> Seat:
@@ -61,6 +69,6 @@ Seated = Annotated[Seat, Depends(_seat)]
 
 def in_both_seats(routes: APIRouter) -> APIRouter:
     router = pages(STUDY)
-    router.include_router(routes, prefix="/answer", dependencies=[Depends(_own_seat)])
-    router.include_router(routes, prefix="/interview/{member_id:id}", dependencies=[Depends(_seat_beside)])
+    router.include_router(routes, prefix="/answer", dependencies=[Depends(_take_own)])
+    router.include_router(routes, prefix="/interview/{member_id:id}", dependencies=[Depends(_take_beside)])
     return router

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
+from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.orm import Session
 
 from app.elicitation.forms import RANKING, WEIGHINGS
@@ -28,7 +29,7 @@ def snapshot(db: Session, study: Study, *, round_: int | None = None) -> Documen
 
     In a later round, seeds stay as first answered, and whoever did not revise keeps their last submitted answers.
     """
-    *_, filled = _rounds(db, study, round_ or study.round)
+    *_, filled = standing_answers(db, study, round_ or study.round)
     return _checked(design_of(study).for_analysis().with_answers(Round.of(filled)))
 
 
@@ -40,7 +41,7 @@ def whole_study(db: Session, study: Study, *, names: bool = False) -> Document:
     """
     db.flush()
     db.expire(study)
-    rounds = [Round.of(filled) for filled in _rounds(db, study, study.round)]
+    rounds = [Round.of(filled) for filled in standing_answers(db, study, study.round)]
     document = _checked(design_of(study).with_answers(*rounds))
     return document if names else _pseudonymised(document, study)
 
@@ -66,7 +67,7 @@ def forms_by_key(study: Study) -> dict[str, tuple[str, str]]:
     )
 
 
-def _rounds(db: Session, study: Study, last: int) -> Iterator[Filled]:
+def standing_answers(db: Session, study: Study, last: int) -> Iterator[Filled]:
     """The answers as they stand after each round."""
     submitted = _submitted(db, study, last)
     seeds = {(one.code, q.code) for one in study.questionnaires for q in one.questions if q.kind == "seed"}
@@ -76,34 +77,28 @@ def _rounds(db: Session, study: Study, last: int) -> Iterator[Filled]:
             earlier = standing.get(whose, {})
             first = {name: one for name, one in earlier.items() if (whose.id, name) in seeds and one.value}
             standing[whose] = earlier | items | (first if whose.form == "questionnaire" else {})
-        yield standing
+        yield dict(standing)
 
 
 def _submitted(db: Session, study: Study, last: int) -> dict[int, Filled]:
     """By round, the forms that were submitted in it."""
     experts, forms = {expert.id: expert.code or "" for expert in study.experts}, forms_by_key(study)
-    questions: dict[int | None, str] = {q.id: q.code for one in study.questionnaires for q in one.questions}
-    rows = db.connection().execute(
-        select(
-            Sheet.round,
-            Sheet.form,
-            Sheet.member_id,
-            Answer.item,
-            Answer.question_id,
-            Answer.value,
-            Answer.reason,
-        )
-        .join(Answer)
-        .where(Sheet.study_id == study.id, Sheet.round <= last, Sheet.submitted_at.is_not(None))
-        .order_by(Sheet.member_id, Sheet.task_id, Answer.question_id)
+    questions = {q.key: q.code for one in study.questionnaires for q in one.questions}
+    # One JSON text for each sheet is read many times faster than a row for each answer.
+    given = func.json_build_array(Answer.item, Answer.value, Answer.reason)
+    items = select(func.json_agg(aggregate_order_by(given, Answer.question_id))).where(
+        Answer.sheet_id == Sheet.id
     )
-    sheets: dict[tuple[int, str, int], dict[str, Given]] = defaultdict(dict)
-    for round_, form, member_id, item, question_id, value, reason in rows:
-        sheets[round_, form, member_id][questions.get(question_id, item)] = Given(value, reason)
+    rows = db.connection().execute(
+        select(Sheet.round, Sheet.form, Sheet.member_id, items.scalar_subquery())
+        .where(Sheet.study_id == study.id, Sheet.round <= last, Sheet.submitted_at.is_not(None))
+        .order_by(Sheet.member_id, Sheet.task_id)
+    )
     submitted: dict[int, Filled] = defaultdict(dict)
-    for (round_, form, member_id), items in sheets.items():
-        if member_id in experts and form in forms:
-            submitted[round_][Whose(*forms[form], experts[member_id])] = _in_one_piece(form, items)
+    for round_, form, member_id, answers in rows:
+        if answers and member_id in experts and form in forms:
+            own = {questions.get(item, item): Given(value, reason) for item, value, reason in answers}
+            submitted[round_][Whose(*forms[form], experts[member_id])] = _in_one_piece(form, own)
     return submitted
 
 

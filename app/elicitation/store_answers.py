@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from psycopg.types.json import Json
 from sqlalchemy import delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from app.db import now
 from app.elicitation.drafts import digest, sheet_columns
 from app.elicitation.forms import RANKING, WEIGHINGS, Form, questionnaire_form, task_form, weighing_form
 from app.elicitation.items.base import REASON, Item
@@ -56,7 +56,11 @@ def store_answers(db: Session, study: Study, revised: list[Revision], typist_id:
     """A draft is submitted: what is complete in it stays, unless the file has another answer."""
     if not revised:
         return
-    forms, experts, moment = _forms(study), {expert.code: expert for expert in study.experts}, now()
+    forms, experts, moment = (
+        _forms(study),
+        {expert.code: expert for expert in study.experts},
+        db.scalar(select(func.clock_timestamp())),
+    )
     codes = {q.key: q.code for one in study.questionnaires for q in one.questions}
     sheets: list[dict[str, Any]] = [
         sheet_columns(study, experts[one.whose.expert], forms[one.whose[:2]], one.round)
@@ -65,32 +69,35 @@ def store_answers(db: Session, study: Study, revised: list[Revision], typist_id:
     ]
     upsert = insert(Sheet).on_conflict_do_update(
         index_elements=["member_id", "round", "form"],
-        set_={"saved_at": moment, "submitted_at": func.coalesce(Sheet.submitted_at, moment)},
+        set_={"saved_at": moment, "submitted_at": moment},
     )
     connection = db.connection()
     taken = connection.execute(upsert.returning(Sheet.member_id, Sheet.round, Sheet.form, Sheet.id), sheets)
     ids = {(member_id, round_, form): sheet_id for member_id, round_, form, sheet_id in taken}
     complete = select(Answer.sheet_id, Answer.item).where(Answer.study_id == study.id, Answer.is_complete)
     stored = set(map(tuple, connection.execute(complete)))
+    rows: list[dict[str, Any]] = []
     for sheet, revision in zip(sheets, revised, strict=True):
         sheet_id = ids[sheet["member_id"], sheet["round"], sheet["form"]]
         shared = {"sheet_id": sheet_id, "study_id": study.id, "typed_by_id": typist_id, "writer": FROM_FILE}
-        rows = [
+        rows += (
             row | shared
             for name, row in _rows(forms[revision.whose[:2]], revision, codes)
             if name in revision.changed or (sheet_id, row["item"]) not in stored
-        ]
+        )
         if revision.whose.form == "ahp":
             connection.execute(delete(Answer).where(Answer.sheet_id == sheet_id, Answer.item.not_in(PAIRS)))
-        if rows:
-            connection.execute(_WRITE_ANSWER, rows)
+        if len(rows) > _BATCH or sheet is sheets[-1]:
+            connection.exec_driver_sql(_WRITE_ANSWERS, {"rows": Json(rows)})
+            rows = []
 
 
-_NEW = insert(Answer)
-_WRITE_ANSWER = _NEW.on_conflict_do_update(
-    index_elements=["sheet_id", "item"],
-    set_={column.name: column for column in _NEW.excluded if column.name not in ("sheet_id", "item")},
-)
+_BATCH = 5000
+_REPLACED = ", ".join(f"{column.name} = excluded.{column.name}" for column in Answer.__table__.columns)
+_WRITE_ANSWERS = f"""
+    insert into answers select * from json_populate_recordset(null::answers, %(rows)s)
+    on conflict (sheet_id, item) do update set {_REPLACED}
+"""
 
 
 def _forms(study: Study) -> dict[tuple[str, ...], Form]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import Integer, func, select
+from sqlalchemy import Integer, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app import display
@@ -37,17 +37,23 @@ class History:
         return any(step.before is not None for step in self.steps)
 
 
+_EDITS = (
+    select(AuditEvent, Question, Questionnaire.code)
+    .join(Question, Question.id == AuditEvent.key["id"].astext.cast(Integer))
+    .join(Questionnaire)
+    .where(AuditEvent.study_id == bindparam("study_id"), AuditEvent.subject == "questions")
+    .where(AuditEvent.action == "update", AuditEvent.after.has_key("realization"))
+    .order_by(Questionnaire.position, Question.position, AuditEvent.id)
+)
+_ANY_EDIT = select(_EDITS.exists())
+
+
 def histories(db: Session, study: Study) -> list[History]:
     """Drafts count as answers, since an admin could have known of them."""
-    edits = db.execute(
-        select(AuditEvent, Question, Questionnaire.code)
-        .join(Question, Question.id == AuditEvent.key["id"].astext.cast(Integer))
-        .join(Questionnaire)
-        .where(AuditEvent.study_id == study.id, AuditEvent.subject == "questions")
-        .where(AuditEvent.action == "update", AuditEvent.after.has_key("realization"))
-        .order_by(Questionnaire.position, Question.position, AuditEvent.id)
-    ).all()
-    first_answers = _first_answers(db, study, {question.key for _, question, _ in edits}) if edits else {}
+    if not db.connection().scalar(_ANY_EDIT, {"study_id": study.id}):
+        return []
+    edits = db.execute(_EDITS, {"study_id": study.id}).all()
+    first_answers = _first_answers(db, study, {question.key for _, question, _ in edits})
     steps: dict[tuple[int, str, str], list[Step]] = defaultdict(list)
     for event, question, questionnaire in edits:
         if event.before and event.after and event.id > first_answers.get(question.key, event.id):

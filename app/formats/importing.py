@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -18,6 +17,7 @@ from app.formats.tables.grid import Grid, read_delimited
 from app.formats.tables.reading import read_tables, tables_among
 from app.formats.tables.workbook import is_workbook, read_workbook
 from app.formats.text import WESTERN, decode, is_unicode
+from app.lazy import lazy
 from app.study import Study, load_study
 
 _PAIR = (".dtt", ".rls")
@@ -40,7 +40,7 @@ class Imported:
     notes: list[str]
     skipped: list[str]
 
-    @cached_property
+    @lazy
     def _comparison(self) -> tuple[list[Change], list[Tally]]:
         return compare(self.before, self.study)
 
@@ -128,7 +128,7 @@ class _Opener:
                     grids.append(read_delimited(text, file.name))
         return wholes, grids
 
-    @cached_property
+    @lazy
     def _some_are_legacy(self) -> bool:
         return any(not is_workbook(file) and not is_unicode(file.content) for file in self.files)
 

@@ -6,7 +6,6 @@ nobody who has yet to answer the seeds can tell them by their absence.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from sqlalchemy import func, select, tuple_
 
@@ -17,6 +16,7 @@ from app.elicitation.models import Answer, Sheet
 from app.errors import refusal
 from app.forms import Fields
 from app.i18n import _
+from app.lazy import lazy
 from app.panel.models import Alias, Comment
 from app.studies.models import Member
 
@@ -30,7 +30,7 @@ class Discussion:
     answers: list[tuple[str, Entry]] = field(default_factory=list)
     comments: list[tuple[str, str]] = field(default_factory=list)
 
-    @cached_property
+    @lazy
     def ranges(self) -> tuple[dict[str, list[float]], list[tuple[float, str]]]:
         """Percentile answers on one axis: where each expert's values lie, and the axis's labels."""
         item = self.answers[0][1].item if self.answers else None

@@ -1,7 +1,6 @@
 """The calculator: nominal HEP × PSF multipliers."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from urllib.parse import urlencode
 
 from fastapi import Response
@@ -12,6 +11,7 @@ from app.analysis.psf.values import PsfValues
 from app.db import NotFoundError
 from app.elicitation.drafts import digest
 from app.errors import InputError, refusal
+from app.lazy import lazy
 from app.psf import editing, service
 from app.reports.content import Paragraph, Section
 from app.reports.psf import scenario_sections, values_sections
@@ -41,11 +41,11 @@ class _Calculator:
     def given(self, name: str) -> str:
         return (self.visit.form or self.visit.request.query_params).get(name, "")
 
-    @cached_property
+    @lazy
     def candidates(self) -> tuple[list[Run], list[Run]]:
         return service.candidate_runs(self.visit.db, self.visit.study)
 
-    @cached_property
+    @lazy
     def pair(self) -> service.Pair | None:
         if self.given("source") == "published" or not all(self.candidates):
             return None
@@ -57,7 +57,7 @@ class _Calculator:
             raise NotFoundError
         return nominal, multipliers
 
-    @cached_property
+    @lazy
     def values(self) -> PsfValues:
         return service.values_of(self.visit.study, self.pair)
 
@@ -69,7 +69,7 @@ class _Calculator:
             else {"source": "published"}
         )
 
-    @cached_property
+    @lazy
     def scenario(self) -> Scenario:
         model = self.values.model
         if not model.roles:

@@ -12,24 +12,27 @@ from app import display
 from app.reports.content import Block, Cell, Paragraph, Section, Table, figure, words
 from app.study import Study
 from app.study.cpcs import IMPORTANCE_TERMS, SCALE_TERMS, cpc_label, in_words
-from app.study.rounds import Given, Whose
+from app.study.rounds import Filled, Given, Whose
 
 # An item's form, that form's id, and the item's own name; then each expert who answered it, before and after.
 Pairs = dict[tuple[str, str, str], dict[str, tuple[Given, Given]]]
 _WEIGHINGS = {"importance": "Importance", "ahp": "Pairwise comparisons", "g1": "Ranking"}
 
 
-def movement_sections(before: Study, after: Study) -> list[Section]:
-    was, is_now = before.rounds[-1].filled(), after.rounds[-1].filled()
+def movement_sections(design: Study, was: Filled, is_now: Filled) -> list[Section]:
+    """Of `design`, only the design is read."""
     pairs: Pairs = defaultdict(dict)
+    moved = {whose.id for whose in is_now if was.get(whose) != is_now[whose]}
     for whose in (whose for whose in is_now if whose in was):
+        if whose.form == "task" and whose.id not in moved:
+            continue
         for name in was[whose] | is_now[whose]:
             pair = was[whose].get(name, Given()), is_now[whose].get(name, Given())
             pairs[whose.form, whose.id, name][whose.expert] = pair
     late = [whose for whose in is_now if whose not in was]
     return [
-        Section("moved", "What moved", partial(_summary, after, pairs, late)),
-        Section("revisions", "Every revision", lambda: [_revisions(after, pairs)], detail=True),
+        Section("moved", "What moved", partial(_summary, design, pairs, late)),
+        Section("revisions", "Every revision", lambda: [_revisions(design, pairs)], detail=True),
     ]
 
 

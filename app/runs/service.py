@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app import analysis
@@ -28,7 +28,7 @@ class Contents:
 
 
 # A run never changes, so its contents can be kept. Parsed, they take about ten times the size of their JSON.
-_ROOM = 30 * 2**20
+_ROOM = 24 * 2**20
 
 
 def _size(contents: Contents) -> int:
@@ -38,15 +38,18 @@ def _size(contents: Contents) -> int:
 _kept = shelf(_ROOM, _size)
 
 
+_SUBMISSIONS = (
+    select(Sheet.questionnaire_id, func.count(), func.max(Sheet.submitted_at))
+    .join(Member)
+    .where(Sheet.study_id == bindparam("study_id"), Sheet.round == bindparam("round"))
+    .where(Sheet.submitted_at.is_not(None), Member.withdrawn_at.is_(None))
+    .group_by(Sheet.questionnaire_id)
+)
+
+
 def _submissions(db: Session, study_id: int, round_: int) -> dict[int | None, tuple[int, datetime]]:
     """How many forms are submitted, and when the last was: by questionnaire, with the CREAM forms under None."""
-    rows = db.execute(
-        select(Sheet.questionnaire_id, func.count(), func.max(Sheet.submitted_at))
-        .join(Member)
-        .where(Sheet.study_id == study_id, Sheet.round == round_, Sheet.submitted_at.is_not(None))
-        .where(Member.withdrawn_at.is_(None))
-        .group_by(Sheet.questionnaire_id)
-    )
+    rows = db.connection().execute(_SUBMISSIONS, {"study_id": study_id, "round": round_})
     return {key: (n, last) for key, n, last in rows if last}
 
 
@@ -73,8 +76,9 @@ def start_run(
     db.refresh(study)
     # Counted before the answers are read: one that arrives in between can raise a false alarm, but not be missed.
     submissions, revision = _submissions(db, study.id, round_), study.revision
-    document = snapshot(db, study, round_=round_)
-    result = analysis.analyze(document, method, settings, questionnaire=questionnaire)
+    with one_at_a_time:
+        document = snapshot(db, study, round_=round_)
+        result = analysis.analyze(document, method, settings, questionnaire=questionnaire)
     run = Run(
         study_id=study.id,
         label=label,
@@ -97,9 +101,11 @@ def start_run(
     return run
 
 
+_RUN = select(Run).where(Run.id == bindparam("id"), Run.study_id == bindparam("study_id"))
+
+
 def run_of(db: Session, study: Study, run_id: int) -> Run:
-    run = db.get(Run, run_id)
-    if run is None or run.study_id != study.id:
+    if (run := db.scalar(_RUN, {"id": run_id, "study_id": study.id})) is None:
         raise NotFoundError
     return run
 

@@ -59,19 +59,21 @@ class Quantity(Part):
 
     def fault(self, value: float) -> str | None:
         """Why the value cannot be an answer or a realization, if it cannot."""
-        shown = display.exact(value)
         if self.scale == "log" and value < SMALLEST:
-            return _("{n} cannot be used on a log scale. Give a number above 0, however small.", n=shown)
+            return _(
+                "{n} cannot be used on a log scale. Give a number above 0, however small.",
+                n=display.exact(value),
+            )
         if self.lower is not None and value < self.lower:
             return _(
                 "{n} is below the lowest possible value. Give {least} or more.",
-                n=shown,
+                n=display.exact(value),
                 least=display.exact(self.lower),
             )
         if self.upper is not None and value > self.upper:
             return _(
                 "{n} is above the highest possible value. Give {most} or less.",
-                n=shown,
+                n=display.exact(value),
                 most=display.exact(self.upper),
             )
         return None

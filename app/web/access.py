@@ -20,7 +20,7 @@ from starlette.concurrency import run_in_threadpool
 from app import i18n
 from app.accounts.models import LoginSession, Person
 from app.accounts.secrets import token_hash
-from app.accounts.sessions import TOUCH_AFTER, is_live
+from app.accounts.sessions import IS_LIVE, TOUCH_AFTER, limits
 from app.api.models import ApiToken
 from app.api.service import note_use
 from app.audit.models import ACTOR
@@ -93,8 +93,8 @@ def _who(proof: type[LoginSession | ApiToken], wanted: Any) -> Select[Any, Any, 
     )
 
 
-_WHO, _BEARER = _who(LoginSession, LoginSession.seen_at), _who(ApiToken, ApiToken)
-_Found = tuple[Person, Study | None, Member | None] | None
+WHO, _BEARER = _who(LoginSession, LoginSession.seen_at).where(IS_LIVE), _who(ApiToken, ApiToken)
+Found = tuple[Person, Study | None, Member | None] | None
 
 
 def is_api(request: Request) -> bool:
@@ -106,7 +106,7 @@ def bearer_token(request: Request) -> str:
     return token.strip() if scheme.lower() == "bearer" else ""
 
 
-def _identify_bearer(request: Request, db: Session) -> _Found:
+def _identify_bearer(request: Request, db: Session) -> Found:
     given = {"hashed": token_hash(bearer_token(request)), "study_id": request.path_params.get("study_id")}
     if not (row := db.execute(_BEARER, given).first()) or row.ApiToken.has_expired:
         return None
@@ -114,13 +114,13 @@ def _identify_bearer(request: Request, db: Session) -> _Found:
     return row.Person, row.Study, row.Member
 
 
-def _identify(request: Request, db: Session) -> _Found:
+def _identify(request: Request, db: Session) -> Found:
     if is_api(request) and (request.method != "GET" or bearer_token(request)):
         return _identify_bearer(request, db)
     if not (token := cookies.read(request, cookies.SESSION)):
         return None
     given = {"hashed": token_hash(token), "study_id": request.path_params.get("study_id")}
-    if not (row := db.execute(_WHO.where(is_live(request.app.state.settings)), given).first()):
+    if not (row := db.execute(WHO, given | limits(request.app.state.settings)).first()):
         return None
     if now() - row.seen_at > TOUCH_AFTER:
         db.execute(
@@ -147,8 +147,14 @@ def _finish(db: Session, *, commit: bool) -> None:
 
 @asynccontextmanager
 async def transaction(request: Request) -> AsyncIterator[Session]:
-    async with request.app.state.connections:
-        db, succeeded = Session(request.app.state.engine, expire_on_commit=False), False
+    """A request that only reads needs none: each statement sees the latest commits either way."""
+    state = request.app.state
+    async with state.connections:
+        if request.method == "GET":
+            with Session(state.autocommitting, expire_on_commit=False) as db:
+                yield db
+            return
+        db, succeeded = Session(state.engine, expire_on_commit=False), False
         try:
             yield db
             succeeded = True
@@ -162,6 +168,11 @@ class Guard:
     permission: Permission
 
     async def __call__(self, request: Request) -> AsyncIterator[Visit]:
+        form = await self._read(request)
+        async with transaction(request) as db:
+            yield await run_in_threadpool(self._admit, request, db, form)
+
+    async def _read(self, request: Request) -> dict[str, str]:
         if self.permission in _STAFF_ONLY or is_api(request):
             i18n.language.set("en")
         is_form = request.method != "GET" and not is_api(request)
@@ -169,11 +180,13 @@ class Guard:
         if is_form and not csrf.is_genuine(request, form):
             raise UnprovenFormError(form)
         request.state.form = form  # a failure page hands it back
-        async with transaction(request) as db:
-            yield await run_in_threadpool(self._admit, request, db, form)
+        return form
+
+    def _identify(self, request: Request, db: Session) -> Found:
+        return _identify(request, db)
 
     def _admit(self, request: Request, db: Session, form: dict[str, str]) -> Visit:
-        found = _identify(request, db)
+        found = self._identify(request, db)
         if self.permission is Permission.PUBLIC:
             return Visit(request, db, form, found[0] if found else None)
         if found is None:

@@ -6,7 +6,7 @@ from fastapi.staticfiles import StaticFiles
 from sqlalchemy import Engine
 
 from app import __version__, features
-from app.db import CONNECTIONS
+from app.db import CONNECTIONS, SAVING_CONNECTIONS, saving_engine
 from app.resources import resource_dir
 from app.settings import Settings
 from app.web import health
@@ -15,17 +15,23 @@ from app.web.failures import handle_failures
 from app.web.middleware import Surroundings
 from app.web.routing import route_table
 
+_BUSIEST = ("app.elicitation.routes.autosave", "app.runs.routes.runs")
+
 
 def create_app(settings: Settings, engine: Engine) -> FastAPI:
     """The database must have been migrated."""
     app = FastAPI(title="Hepwise", version=__version__, openapi_url=None, max_body_size=LARGEST_FORM)
     app.state.settings, app.state.engine = settings, engine
-    app.state.connections = anyio.Semaphore(CONNECTIONS)
+    app.state.autocommitting = engine.execution_options(isolation_level="AUTOCOMMIT")
+    app.state.connections = anyio.Semaphore(CONNECTIONS, fast_acquire=True)
+    app.state.saving_engine = saving_engine(engine)
+    app.state.saving_connections = anyio.Semaphore(SAVING_CONNECTIONS, fast_acquire=True)
     app.add_middleware(Surroundings)
     handle_failures(app)
-    app.include_router(health.router)
     app.mount("/static", StaticFiles(directory=resource_dir("static")))
-    for module in features.modules("routes"):
+    # Routes are tried in order, so the busiest come first.
+    for module in sorted(features.modules("routes"), key=lambda module: module.__name__ not in _BUSIEST):
         app.include_router(module.router)
+    app.include_router(health.router)
     route_table(app)  # refuses a route without a permission
     return app

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,6 +14,7 @@ from markupsafe import Markup
 from app import __version__
 from app.analysis.result import Notice
 from app.db import NotFoundError
+from app.lazy import lazy
 from app.reports import drawing, exports, spreadsheets
 from app.reports.content import Block, Chart, Paragraph, Section, Table
 from app.web.paging import paged
@@ -56,7 +56,7 @@ class Board:
     query: Mapping[str, Any] = field(default_factory=dict)
     stamp: str = ""
 
-    @cached_property
+    @lazy
     def sections(self) -> Sequence[Section]:
         return self.list_sections()
 

@@ -1,9 +1,9 @@
 """What happens around every request: the reader's language, the headers that guard a page, and a line in the log."""
 
 import logging
+import re
 import time
 
-from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -12,15 +12,18 @@ from app.web import cookies
 
 log = logging.getLogger(__name__)
 
-_UNLOGGED = ("/static/", "/healthz", "/readyz")  # unless they fail
+# Unless they fail. The audit trail has every autosave.
+_UNLOGGED = re.compile(r"/static/|/healthz|/readyz|/studies/\d+/answer/[^/]+/items/")
 _HEADERS = {
-    "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-    "x-content-type-options": "nosniff",
-    "referrer-policy": "same-origin",
-    "cross-origin-opener-policy": "same-origin",
-    "cache-control": "no-store",
+    b"content-security-policy": b"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    b"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    b"x-content-type-options": b"nosniff",
+    b"referrer-policy": b"same-origin",
+    b"cross-origin-opener-policy": b"same-origin",
+    b"cache-control": b"no-store",
 }
+_OVER_TLS = {b"strict-transport-security": b"max-age=31536000"}
+_STATIC = {b"cache-control": b"public, max-age=86400"}
 
 
 class Surroundings:
@@ -41,27 +44,27 @@ class Surroundings:
         async def send_guarded(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
-                headers, status = MutableHeaders(scope=message), message["status"]
-                if cookies.is_secure(request):
-                    headers["strict-transport-security"] = "max-age=31536000"
-                if scope["path"].startswith("/static/") and message["status"] == 200:
-                    headers["cache-control"] = "public, max-age=86400"
-                for name, value in _HEADERS.items():
-                    headers.setdefault(name, value)
+                status = message["status"]
+                added = _HEADERS | (_OVER_TLS if cookies.is_secure(request) else {})
+                added |= _STATIC if status == 200 and scope["path"].startswith("/static/") else {}
+                own = dict(headers := message["headers"])
+                message["headers"] = [*headers, *(pair for pair in added.items() if pair[0] not in own)]
             await send(message)
 
         try:
             await self.app(scope, receive, send_guarded)
         finally:
-            if status >= 400 or not scope["path"].startswith(_UNLOGGED):
+            if status >= 400 or not _UNLOGGED.match(scope["path"]):
                 _log_request(scope, status, time.perf_counter() - started)
 
 
 def _log_request(scope: Scope, status: int, seconds: float) -> None:
     """An address can hold a token, so only the route and the numbers in it are logged."""
+    # An included route knows only its own part of the path. FastAPI keeps the whole beside it.
+    route = scope.get("fastapi", {}).get("effective_route_context") or scope.get("route")
     facts = {
         "method": scope["method"],
-        "route": getattr(scope.get("route"), "path_format", None),
+        "route": getattr(route, "path_format", None),
         **{name: value for name, value in scope.get("path_params", {}).items() if isinstance(value, int)},
         "status": status,
         "ms": round(seconds * 1000, 1),

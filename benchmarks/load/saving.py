@@ -79,7 +79,10 @@ class Bench:
             self.admin = session_of(db, create_person(db, "Admin", "admin@example.org", is_admin=True))
             usual, long = store_study(db, made_up(16, 40, 20)), store_study(db, made_up(16, 60, 1, seeds=60))
             self.runs, self.long_runs = f"/studies/{usual.id}/runs", f"/studies/{long.id}/runs"
-            self.dashboard = f"{self.runs}/{start_run(db, usual, 'two-tuple-er', {}, person=None).id}"
+            self.dashboards = {
+                method: f"{self.runs}/{start_run(db, usual, method, {}, person=None).id}"
+                for method in ("two-tuple-er", "classical")
+            }
             self.explorations = (
                 f"{self.long_runs}/{start_run(db, long, 'classical', {}, person=None).id}/explorations"
             )
@@ -143,20 +146,22 @@ class Bench:
         kinds = {
             "bare route": [asking(Client(self.bare.port), "/upsert", posts=True) for _ in range(8)],
             "autosave": self.saves[:8],
-            "stored dashboard": [
-                asking(Client(self.web.port, self.admin), self.dashboard, posts=False) for _ in range(8)
-            ],
+            **{
+                f"{method} dashboard": [
+                    asking(Client(self.web.port, self.admin), path, posts=False) for _ in range(8)
+                ]
+                for method, path in self.dashboards.items()
+            },
         }
-        rounds = [{name: await repeat(steps, 4) for name, steps in kinds.items()} for _ in range(5)]
-        rate = {name: median(len(one[name][0]) for one in rounds) / 4 for name in kinds}
+        # The machine's speed drifts, so the kinds take turns, and ratios are taken within each turn.
+        turns = [{name: await repeat(steps, 1.5) for name, steps in kinds.items()} for _ in range(11)]
+        is_met = not any(failed for turn in turns for _, failed in turn.values())
         for name in kinds:
-            print(
-                f"{name}: {rate[name]:.0f} a second, {rate[name] / rate['bare route']:.2f} of the bare route"
-            )
-        has_failures = any(failed for one in rounds for _, failed in one.values())
-        return (
-            not has_failures and min(2 * rate["autosave"], 4 * rate["stored dashboard"]) >= rate["bare route"]
-        )
+            rate = median(len(turn[name][0]) / 1.5 for turn in turns)
+            ratio = median(len(turn[name][0]) / len(turn["bare route"][0]) for turn in turns)
+            print(f"{name}: {rate:.0f} a second, {ratio:.2f} of the bare route")
+            is_met &= ratio >= (0.25 if "dashboard" in name else 0.5)
+        return is_met
 
     async def beside_a_job(self) -> bool:
         """Each expert saves about every two seconds."""
@@ -174,9 +179,7 @@ class Bench:
             await client.send(f"{job}/cancel", {})
             await asyncio.sleep(2)
         alone, beside = (1000 * np.percentile(times, 95) for times in (quiet, busy))
-        print(
-            f"autosave's 95th percentile: {alone:.1f} ms alone, {beside:.1f} ms beside a long job"
-        )
+        print(f"autosave's 95th percentile: {alone:.1f} ms alone, {beside:.1f} ms beside a long job")
         return bool(beside < 2 * alone)
 
     def restart_web(self) -> None:

@@ -21,8 +21,8 @@ def test_a_database_error_is_logged_without_the_row_that_it_quotes(db):
 def test_a_saved_answer_is_logged_by_its_route_alone(cast, caplog):
     caplog.set_level(logging.INFO, "app")
     fields = cast.ranges(seed=("0.00123", "0.0456", "0.789"))
-    cast.expert.post(f"{cast.percentile_form}/items/{cast.seed.key}?x=0.0456", fields)
+    cast.expert.post(f"{cast.percentile_form}?x=0.0456", fields, follow_redirects=False)
     (line,) = [JsonLines().format(record) for record in caplog.records if record.name.startswith("app")]
     assert "0.0456" not in line
-    assert json.loads(line).items() >= {"study_id": cast.study.id, "status": 200, "method": "POST"}.items()
-    assert json.loads(line)["route"] == "/studies/{study_id}/answer/{form_key}/items/{item_key}"
+    assert json.loads(line).items() >= {"study_id": cast.study.id, "status": 303, "method": "POST"}.items()
+    assert json.loads(line)["route"] == "/studies/{study_id}/answer/{form_key}"

@@ -227,3 +227,22 @@ def test_progress_shows_who_has_finished_and_names_them_only_where_allowed(cast)
     assert "Colleague" in cast.admin.get(f"{cast.home}/progress").text
     cast.admin.get(f"{cast.home}/settings").press("Save", analysts_see_names="on")
     assert "Colleague" in cast.analyst.get(f"{cast.home}/progress").text
+
+
+def test_autosave_follows_an_edited_question_names_its_actor_and_outlasts_a_lost_connection(
+    cast, postgres, engine
+):
+    def save(text):
+        fields = {f"{cast.target.key}-v0": text, "writer": "one page"}
+        return cast.expert.post(f"{cast.percentile_form}/items/{cast.target.key}", fields)
+
+    cast.expert.post(f"{cast.percentile_form}/items/{cast.seed.key}")
+    cast.admin.get(f"{cast.home}/questions/{cast.target.id}").press("Save", upper="0.5")
+    assert "Give 0.5 or less" in save("0.7").text
+    assert "Expert" in cast.admin.get(f"{cast.home}/audit").row("")[0]
+    address, fields = f"{cast.percentile_form}/items/{cast.target.key}", {f"{cast.target.key}-v0": "0.2"}
+    cast.db.close()
+    postgres.run(
+        f"select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname = '{engine.url.database}'"
+    )
+    assert "Saved" in cast.expert.post(address, fields | {"writer": "one page"}).text

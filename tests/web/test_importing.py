@@ -193,3 +193,10 @@ def test_an_export_says_what_its_format_cannot_hold(cast):
         "study.dtt",
         "study.rls",
     ]
+
+
+def test_a_run_says_when_an_import_has_changed_its_answers(cast):
+    cast.answer_everything()
+    run = cast.analyst.get(f"{cast.home}/runs").press("Run the classical model")
+    upload(cast, TABLE.replace("1e-2", "2e-2")).press("Import it all")
+    assert "Newer answers exist" in cast.analyst.get(run.path).text

@@ -89,7 +89,7 @@ def test_an_analyst_finds_no_name_unless_the_study_allows_it(cast):
     assert [cast.analyst.get(address).status for address in named] == [403, 403]
     cast.admin.get(f"{cast.home}/settings").press("Save", analysts_see_names="on")
     assert all(
-        "Colleague" in unpacked(cast.analyst.get(address)) for address in [*named, f"{cast.home}/runs/1"]
+        "Colleague" in unpacked(cast.analyst.get(address)) for address in [*named, f"{cast.home}/progress"]
     )
 
 

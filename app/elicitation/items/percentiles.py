@@ -8,6 +8,7 @@ from typing import ClassVar
 from app import display
 from app.elicitation.items.base import REASON, Item, Reading, Typed
 from app.i18n import _
+from app.lazy import lazy
 from app.numerals import NumberError, parse_number
 from app.study.percentiles import Quantity, rises
 
@@ -53,7 +54,7 @@ class PercentileItem(Item):
             )
         return Slot(f"v{k}", _("{p}% estimate", p=below), _("A {p}% chance that it is lower.", p=below))
 
-    @property
+    @lazy
     def rising_slots(self) -> list[Slot]:
         return [self._slot(k) for k in range(len(self.percentiles))]
 

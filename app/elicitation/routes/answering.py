@@ -1,14 +1,13 @@
 """An expert's way: what is left to do, a form, its review, and submitting it."""
 
-from fastapi import HTTPException, Response
+from fastapi import Response
 
-from app.db import NotFoundError
 from app.elicitation import drafts
 from app.elicitation.drafts import AlreadySubmittedError, Draft, Entry
-from app.elicitation.forms import ITEMS_PER_PAGE, find_item, forms_of
+from app.elicitation.forms import ITEMS_PER_PAGE, forms_of
 from app.elicitation.progress import standings
 from app.elicitation.seat import Seat, Seated, in_both_seats
-from app.elicitation.views import feedback, form_page
+from app.elicitation.views import form_page
 from app.errors import Problem, refusal
 from app.i18n import _
 from app.panel import discussion, preparation, rounds
@@ -55,22 +54,6 @@ def answer_page(seat: Seated, form_key: str, page: int = 1) -> Response:
     if seat.study.state != "open" or ((sheet := draft.sheet()) and sheet.submitted_at):
         return seat.redirect(f"{_address(seat, draft)}/review")
     return _preparation_first(seat) or _form_page(seat, draft, draft.entries(), page)
-
-
-@routes.post("/{form_key}/items/{item_key}")
-def autosave(seat: Seated, form_key: str, item_key: str) -> Response:
-    form, item = find_item(seat.db, seat.study, form_key, item_key)
-    draft = seat.draft(form)
-    if item.key in draft.settled:
-        raise NotFoundError
-    entry, base = Entry(item, item.typed_in(seat.form)), seat.form.get(item.field("base"), "")
-    try:
-        entry = draft.save(entry, base=base, writer=seat.form.get("writer", ""))
-    except AlreadySubmittedError:
-        raise HTTPException(
-            409, _("You have already submitted this form, so it can no longer change.")
-        ) from None
-    return feedback(entry, base=base, state="saved" if seat.study.state == "open" else "closed")
 
 
 @routes.post("/{form_key}")

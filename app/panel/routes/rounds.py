@@ -4,7 +4,7 @@ from fastapi import Response
 from sqlalchemy import select
 
 from app.db import NotFoundError
-from app.elicitation.snapshot import snapshot
+from app.elicitation.snapshot import design_of, standing_answers
 from app.panel import feedback, rounds
 from app.reports.content import Section
 from app.reports.rounds import movement_sections
@@ -55,10 +55,10 @@ def _board(visit: StudyVisit, number: int) -> Board:
 
     def sections() -> list[Section]:
         with one_at_a_time:
-            before, after = (snapshot(visit.db, visit.study, round_=n) for n in (number - 1, number))
+            *_, before, after = standing_answers(visit.db, visit.study, number)
         comments = rounds.comments_table(visit.db, visit.study, number)
         said = [Section("comments", "What the experts said", lambda: [comments])] if comments.rows else []
-        return [*movement_sections(before, after), *said]
+        return [*movement_sections(design_of(visit.study), before, after), *said]
 
     return Board(f"{visit.home}/rounds/{number}", f"Round {number}", sections)
 

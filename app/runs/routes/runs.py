@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app import reports
-from app.exports.service import introductions, standing
+from app.exports.service import standing
 from app.reports.content import Paragraph, Section
 from app.reports.provenance import describe_method, provenance_table, settings_table
 from app.runs import options, scenarios, service
@@ -92,9 +92,6 @@ def dashboard(visit: Analysing, run_id: int) -> Response:
         "runs/dashboard.html",
         standing=standing(visit.db, visit.study, run),
         board=_board(visit, run).html(),
-        names={code: name for code, name in introductions(visit.study).items() if name}
-        if visit.sees_names
-        else {},
     )
 
 

@@ -55,9 +55,7 @@ def check_password(db: Session, person: Person, password: str, client: str) -> N
 
 def start_session(db: Session, person: Person, settings: Settings, *, awaits_code: bool = False) -> str:
     """The token for the cookie."""
-    db.execute(
-        delete(LoginSession).where(LoginSession.person_id == person.id, ~IS_LIVE.params(limits(settings)))
-    )
+    db.execute(delete(LoginSession).where(LoginSession.person_id == person.id, ~IS_LIVE), limits(settings))
     token = new_token()
     db.add(LoginSession(token_hash=token_hash(token), person_id=person.id, awaits_code=awaits_code))
     return token

@@ -56,6 +56,7 @@ def test_a_refusal_is_shown_to_the_admin(cast, settings):
         in cast.expert.get(cast.home).press("Continue").press("Continue", decision="no").text
     )
     assert cast.expert.get(cast.task_form).path.endswith("/consent")
+    assert "Consent was refused by E1" in cast.analyst.get(f"{cast.home}/runs").text
     assert "Does not consent" in cast.admin.get(f"{cast.home}/progress").text
 
 

@@ -8,6 +8,7 @@ from sqlalchemy.orm import joinedload
 
 from app import reports
 from app.exports.service import standing
+from app.panel.preparation import declined
 from app.reports.content import Paragraph, Section
 from app.reports.provenance import describe_method, provenance_table, settings_table
 from app.runs import options, scenarios, service
@@ -40,12 +41,14 @@ def runs_page(visit: Analysing, page: int = 1, like: int | None = None) -> Respo
     """With `like`, the form starts with that run's settings."""
     query = select(Run).where(Run.study_id == visit.study.id).options(joinedload(Run.created_by))
     runs = visit.db.scalars(query.order_by(Run.id.desc())).all()
+    refused = declined(visit.db, visit.study)
     given = next((options.options_of(run) for run in runs if run.id == like), {})
     return visit.render(
         "runs/list.html",
         typed=visit.form or given,
         runs=paged(runs, page, 30),
         method_names=options.METHOD_NAMES,
+        objectors=[expert.code for expert in visit.study.experts if expert.id in refused],
         rounds={n: f"Round {n}" for n in range(visit.study.round, 0, -1)},
     )
 

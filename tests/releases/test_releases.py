@@ -1,0 +1,70 @@
+import gzip
+import json
+import subprocess
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app import __version__, backup, schema
+from app.analysis import analyze
+from app.db import connect
+from app.elicitation.snapshot import whole_study
+from app.formats import read_study
+from app.runs.models import Run
+from app.runs.verification import verify
+from app.settings import Settings
+from app.studies.models import Study
+from app.web.application import create_app
+from tests.releases.stored import RELEASES, row_counts, tool
+from tests.support.client import Client
+from tests.support.crawl import crawl
+from tests.support.processes import as_setting
+from tests.support.site import PASSWORD
+
+VERSIONS = sorted(path.parent.name for path in RELEASES.glob("*/study.json"))
+
+
+def test_this_version_is_recorded():
+    assert __version__ in VERSIONS
+
+
+def from_dump(engine, folder):
+    command = [tool("psql"), "--quiet", "--set", "ON_ERROR_STOP=1", as_setting(engine.url)]
+    subprocess.run(
+        command, input=gzip.decompress((folder / "dump.sql.gz").read_bytes()), check=True, capture_output=True
+    )
+    schema.migrate(engine)
+
+
+def from_backup(engine, folder):
+    backup.restore(engine, folder / "hepwise.backup")
+
+
+@pytest.mark.parametrize("load", [from_dump, from_backup])
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_released_database_opens_whole(empty_url, tmp_path, version, load):
+    folder, engine = RELEASES / version, connect(empty_url)
+    load(engine, folder)
+    assert row_counts(engine).items() >= json.loads((folder / "rows.json").read_text()).items()
+    with Session(engine) as db:
+        differences = compare_metadata(MigrationContext.configure(db.connection()), schema.metadata())
+        assert [one for one in differences if "procrastinate" not in str(one)] == []
+        stored = read_study(folder / "study.json")
+        assert whole_study(db, db.scalar(select(Study)), names=True) == stored
+        runs = db.scalars(select(Run).order_by(Run.id)).all()
+        assert [list(verify(db, run)) for run in runs] == [[]] * len(runs)
+        hep = json.loads(runs[0].result)["tasks"]["T1"]["hep"]
+        assert analyze(stored.for_analysis(1), "two-tuple-er").tasks["T1"].hep == pytest.approx(hep, rel=1e-9)
+
+    app = create_app(Settings(data_dir=tmp_path, database_url=None, base_url=None), engine)
+    expert, analyst = Client(app), Client(app)
+    for name, client in (("expert", expert), ("analyst", analyst)):
+        client.log_in(f"{name}@example.org", PASSWORD)
+        assert {page.status for page in crawl(client, skip=r"/parts|/file|/export/").values()} == {200}
+    page = expert.get("/studies/1/answer/task-1")
+    assert page.values("Save draft")["C1-term"] == "-3"
+    assert "is submitted" in page.press("Review your answers").press("Submit these answers").text
+    engine.dispose()

@@ -9,7 +9,7 @@ run: .venv/.installed
 	$(BIN)/hepwise serve --demo $(ARGS)
 
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,3 +1,5 @@
+import gc
+
 from hypothesis import settings
 
 pytest_plugins = [
@@ -12,3 +14,7 @@ pytest_plugins = [
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks all loaded code

@@ -88,8 +88,9 @@ def passes_health_check(service, old, new):
 
 
 def test_two_web_processes_and_two_workers_serve_as_one_behind_a_tls_proxy(
-    hepwise, outside_url, proxy, tmp_path
+    outside_url, hepwise, proxy, tmp_path
 ):
+    """The database is asked for first, so that it outlives the processes."""
     port = free_port()
     settings = {"database_url": as_setting(outside_url), "base_url": f"https://127.0.0.1:{port}"}
     settings["worker_timeout_seconds"] = 4

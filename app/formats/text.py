@@ -75,8 +75,10 @@ def _in_code_page(file: File, findings: Findings, usual: str | None) -> str:
         )
         raise refusal(cause, place=file.name)
     likely = _likely(readings)
-    if usual in likely:
+    if usual and likely == [usual]:
         return readings[usual]
+    if usual and usual in likely:
+        likely = [usual]  # but the note below shows what that gives
     if len(likely) != 1:
         choices = tuple(Choice(name, _sample(readings[name])) for name in dict.fromkeys([*likely, *readings]))
         cause = "the file does not say its encoding. Choose the one that reads right, or save it as UTF-8."

@@ -3,6 +3,7 @@ import pytest
 from app import analysis
 from app.errors import InputError
 from app.formats import export_study, import_files, read_study
+from app.formats.options import ReadOptions
 from app.study import Study
 from tests.formats.samples import DTT, RLS, full_study, pair, problem, problems, read
 from tests.reference import reference_json, reference_path
@@ -115,3 +116,12 @@ def test_no_break_spaces_count_as_spaces():
 
 def test_an_empty_file_of_realizations_is_pointed_out():
     assert import_files(None, pair(rls="")).notes == ["a.rls: the file is empty, so no question is a seed."]
+
+
+def test_the_usual_code_page_is_named_where_another_would_fit_too():
+    files = pair(DTT.replace("€", "米"), RLS.replace("€", "米"), "gbk")
+    assert any("read as windows-1252, which gives “Ã×”" in note for note in import_files(None, files).notes)
+    assert (
+        import_files(None, files, ReadOptions(encoding="gbk")).study.questionnaire().questions[0].text
+        == "Cost in 米"
+    )

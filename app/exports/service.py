@@ -65,7 +65,7 @@ def reported(db: Session, study: Study, run: Run, *, names: bool) -> report.Run:
         shown = pseudonymised(shown, {m.code: m.name for m in study.members if m.code and m.name})
     notices = [*standing(db, study, run), *shown.result.notices]
     result = shown.result.model_copy(update={"notices": notices})
-    return replace(shown, result=result, extras=extra_sections(db, run, shown))
+    return replace(shown, result=result, extras=extra_sections(db, run, shown), number=run.id)
 
 
 def report_of(db: Session, study: Study, runs: Sequence[Run], *, names: bool, whole: bool) -> report.Report:

@@ -54,7 +54,9 @@ def outline(report: Report) -> Outline:
         raise refusal("There is nothing to report yet. Run a method first.")
     runs = report.runs
     if len(runs) == 1:
-        subtitle, items = _dated(runs[0], _name(runs[0])), _one_run(report, runs[0])
+        (run,) = runs
+        name = f"Run {run.number}: {_name(run)}" if run.number else _name(run)
+        subtitle, items = _dated(run, name), _one_run(report, run)
     else:
         subtitle, items = f"Report of the study, with {display.count(len(runs), 'run')}", _whole_study(report)
     made_up = dict.fromkeys(n.message for run in runs for n in run.result.notices if n.code == "made-up")
@@ -65,6 +67,10 @@ def outline(report: Report) -> Outline:
 def _name(run: Run) -> str:
     method = describe_method(run.result.method).name
     return f"{run.label} ({method})" if run.label else method
+
+
+def _with_numbers(runs: Sequence[Run]) -> list[tuple[int, Run]]:
+    return [(run.number or n, run) for n, run in enumerate(runs, 1)]
 
 
 def _dated(run: Run, text: str) -> str:
@@ -93,28 +99,29 @@ def _whole_study(report: Report) -> Iterator[Item]:
         yield from _about(report.runs[-1])
     yield from _warnings(report.notices)
     yield from _notes(report.notices)
-    shown = [sections(run.result, run.study) for run in report.runs]
+    numbered = _with_numbers(report.runs)
+    shown = {n: sections(run.result, run.study) for n, run in numbered}
     if report.runs:
         yield _run_table(report.runs)
-    for n, (run, (answer, *_)) in enumerate(zip(report.runs, shown, strict=True), 1):
-        lead = next(iter(answer.blocks()), None)
+    for n, run in numbered:
+        lead = next(iter(shown[n][0].blocks()), None)
         if isinstance(lead, Paragraph):
             yield Paragraph(f"Run {n}, {run.label or run.result.method}: {lead.text}")
-    told = list(enumerate(report.runs, 1))[-MOST_RUNS:]
+    told = numbered[-MOST_RUNS:]
     if len(told) < len(report.runs):
         yield Paragraph(
             f"Only the last {MOST_RUNS} runs are given in full. Each run has a report of its own."
         )
     budgets = {n: Budget(shared_by=len(told)) for n, _ in told}
     for n, run in told:
-        budget, (answer, *others) = budgets[n], shown[n - 1]
+        budget, (answer, *others) = budgets[n], shown[n]
         yield Heading(f"Run {n}: {_name(run)}")
         yield from _answer(run, answer, run.result.notices, budget)
         yield from _body(replace(report, notices=()), run, others, budget, level=2)
         yield from _record(run, level=2)
     yield from _sections(report.extras, Budget(), level=1)
     for n, run in told:
-        yield from _working(f"The working of run {n}", run, shown[n - 1][1:], budgets[n])
+        yield from _working(f"The working of run {n}", run, shown[n][1:], budgets[n])
 
 
 def _about(run: Run) -> Iterator[Item]:
@@ -132,7 +139,7 @@ def _changes(run: Run) -> str:
 def _run_table(runs: Sequence[Run]) -> Table:
     dated = any(run.date for run in runs)
     rows = []
-    for n, run in enumerate(runs, 1):
+    for n, run in _with_numbers(runs):
         warnings = sum(notice.level == "warning" for notice in run.result.notices)
         rows.append(
             [
@@ -202,7 +209,7 @@ def _body(report: Report, run: Run, others: list[Section], budget: Budget, *, le
 
 def _same_input(report: Report, run: Run) -> int | None:
     """The number of an earlier run whose panel, questions and reasons are these."""
-    for n, other in list(enumerate(report.runs, 1))[-MOST_RUNS:]:
+    for n, other in _with_numbers(report.runs)[-MOST_RUNS:]:
         if other is run:
             break
         if inputs.asked_in(other) == inputs.asked_in(run) and inputs.panel(other, {}) == inputs.panel(

@@ -12,13 +12,17 @@ from app.study import Study
 
 @dataclass(frozen=True)
 class Run:
-    """A result with the input that gave it. `extras` were computed from this run, as robustness is."""
+    """A result with the input that gave it. `extras` were computed from this run, as robustness is.
+
+    A stored run has the `number` that its pages and `hepwise verify` know it by. Others are counted from 1.
+    """
 
     study: Study
     result: Result
     label: str = ""
     date: datetime.date | None = None
     extras: Sequence[Section] = ()
+    number: int | None = None
 
 
 @dataclass(frozen=True)

@@ -25,3 +25,13 @@ def test_what_if_calculator_and_robustness_answer_at_once(cast, open_page, run_j
     expect(page.get_by_text("Waiting for a worker")).to_be_visible()
     run_jobs()
     expect(page.get_by_role("heading", name="Leaving experts out")).to_be_visible()
+
+
+def test_a_report_keeps_the_lines_of_a_text_in_a_table(cast, chromium):
+    cast.task.description = "Stop.\nLook."
+    cast.db.commit()
+    cast.answer_everything()
+    run = cast.analyst.get(f"{cast.home}/runs").press("Run CREAM")
+    with chromium.new_page() as page:
+        page.set_content(cast.analyst.get(f"{run.path}/file?file=report.html").html)
+        assert page.locator("td", has_text="Look.").inner_text() == "Stop.\nLook."

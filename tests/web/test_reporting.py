@@ -46,6 +46,15 @@ def test_a_study_report_has_the_chosen_runs_and_names_only_when_asked(cast):
     assert "Colleague; Driver; 12 years of experience" in page.submit("Report (HTML)", names="true").text
 
 
+def test_reports_call_runs_by_the_numbers_of_their_pages(cast):
+    run(cast, "Run CREAM")
+    for button in ("Run CREAM", "Run the classical model"):
+        cast.analyst.get(f"{cast.home}/runs").press(button)
+    both = cast.analyst.get(f"{cast.home}/export/report?run=2&run=3&format=html").text
+    assert re.findall(r"Run (\d), ", both) == ["2", "3"]
+    assert "Run 3: Cooke" in cast.analyst.get(f"{cast.home}/runs/3/file?file=report.html").text
+
+
 def test_ids_that_are_names_stay_out_of_a_pseudonymised_export_with_robustness(site, run_jobs):
     study = made_up_study()
     study = store_study(site.db, renamed(study, {one: f"Surname{one}" for one in study.expert_ids}, str))

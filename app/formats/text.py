@@ -75,16 +75,14 @@ def _in_code_page(file: File, findings: Findings, usual: str | None) -> str:
         )
         raise refusal(cause, place=file.name)
     likely = _likely(readings)
-    if usual and likely == [usual]:
-        return readings[usual]
-    if usual and usual in likely:
-        likely = [usual]  # but the note below shows what that gives
-    if len(likely) != 1:
+    if usual not in likely and len(likely) != 1:
         choices = tuple(Choice(name, _sample(readings[name])) for name in dict.fromkeys([*likely, *readings]))
         cause = "the file does not say its encoding. Choose the one that reads right, or save it as UTF-8."
         raise InputError([Ambiguity(file.name, cause, "encoding", choices)])
-    findings.note(file.name, f"read as {likely[0]}, which gives “{_sample(readings[likely[0]])}”.")
-    return readings[likely[0]]
+    chosen = usual if usual in likely else likely[0]
+    if likely != [usual]:
+        findings.note(file.name, f"read as {chosen}, which gives “{_sample(readings[chosen])}”.")
+    return readings[chosen]
 
 
 def _likely(readings: dict[str, str]) -> list[str]:

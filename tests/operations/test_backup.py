@@ -5,7 +5,7 @@ import stat
 import zipfile
 
 import pytest
-from sqlalchemy import inspect, text
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 from typer.testing import CliRunner
 
@@ -19,17 +19,9 @@ from app.runs.service import start_run
 from app.settings import Settings
 from app.web.application import create_app
 from tests.support.client import Client
+from tests.support.database import rows
 from tests.support.processes import as_setting
 from tests.support.site import PASSWORD
-
-
-def rows(engine):
-    with engine.connect() as connection:
-        return {
-            name: sorted(connection.scalars(text(f"select t::text from {name} t")))
-            for name in inspect(connection).get_table_names()
-            if name != "login_sessions"
-        }
 
 
 @pytest.fixture

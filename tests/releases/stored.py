@@ -1,9 +1,8 @@
 from importlib.resources import files
 from pathlib import Path
 
-from sqlalchemy import inspect, text
-
 from app.embedded import POSTGRES_VERSION
+from tests.support.database import rows
 
 RELEASES = Path(__file__).parent
 
@@ -14,6 +13,4 @@ def tool(name):
 
 
 def row_counts(engine):
-    with engine.connect() as connection:
-        names = sorted(set(inspect(connection).get_table_names()) - {"login_sessions"})
-        return {name: connection.scalar(text(f"select count(*) from {name}")) for name in names}
+    return {name: len(found) for name, found in sorted(rows(engine).items())}

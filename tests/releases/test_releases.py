@@ -3,8 +3,7 @@ import json
 import subprocess
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.runtime.migration import MigrationContext
+from alembic.command import check
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -50,8 +49,7 @@ def test_a_released_database_opens_whole(empty_url, tmp_path, version, load):
     load(engine, folder)
     assert row_counts(engine).items() >= json.loads((folder / "rows.json").read_text()).items()
     with Session(engine) as db:
-        differences = compare_metadata(MigrationContext.configure(db.connection()), schema.metadata())
-        assert [one for one in differences if "procrastinate" not in str(one)] == []
+        check(schema.alembic_config(db.connection()))  # raises on any difference from the models
         stored = read_study(folder / "study.json")
         assert whole_study(db, db.scalar(select(Study)), names=True) == stored
         runs = db.scalars(select(Run).order_by(Run.id)).all()

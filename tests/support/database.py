@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from sqlalchemy import create_engine, text
+from sqlalchemy import create_engine, inspect, text
 from sqlalchemy.orm import Session
 
 from app.db import connect
@@ -31,6 +31,15 @@ class Postgres:
 
     def drop(self, url):
         self.run(f"drop database {url.database} with (force)")
+
+
+def rows(engine):
+    with engine.connect() as connection:
+        return {
+            name: sorted(connection.scalars(text(f"select t::text from {name} t")))
+            for name in inspect(connection).get_table_names()
+            if name != "login_sessions"
+        }
 
 
 @pytest.fixture(scope="session")
